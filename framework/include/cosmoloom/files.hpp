@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cosmoloom/function_ref.hpp>
+#include <cosmoloom/record.hpp>
+
+#include <string>
+#include <string_view>
+
+namespace cosmoloom {
+
+/// A whole text file as UTF-8 with "\n" between its lines, however it was saved: gzip, UTF-16, a byte-order
+/// mark, CRLF.
+std::string read_text(const std::string& path);
+
+/// Makes a file appear whole or not at all: `write` gets a temporary path beside `path`, which replaces
+/// `path` only once `write` has returned.
+void write_whole(const std::string& path, FunctionRef<void(const std::string& temporary)> write);
+
+/// Writes a text file, whole or not at all.
+void write_text(const std::string& path, std::string_view text);
+
+/// Writes an HDF5 file, whole or not at all. Records become groups, arrays datasets, and the rest attributes.
+/// The same record always gives the same bytes.
+void write_record(const std::string& path, const Record& record);
+
+/// Reads what `write_record` wrote, in the same order. Throws `BadInput` if the file is damaged.
+Record read_record(const std::string& path);
+
+}  // namespace cosmoloom

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <cosmoloom/option_types.hpp>
+#include <cosmoloom/value.hpp>
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+// The members by which a node type declares all that its result depends on. Validation, the cache key, the
+// schema and the manual are made from them. `context[slot]` gives a slot's value.
+
+namespace cosmoloom {
+
+namespace detail {
+
+enum class SlotKind { option, input, inputs, model, draws, fixed_draws, current_parameters, current_seed };
+
+struct Range {
+  std::optional<double> min{}, above{}, max{}, below{};
+};
+
+struct SlotInfo {
+  SlotKind kind;
+  std::string_view name{}, help{};
+  bool required = false;
+  std::string_view port_type{};  ///< Of the node that "@name" may refer to; empty if none may
+  std::size_t model = 0;         ///< The model port that a `current_*` slot belongs to
+
+  // Options only.
+  std::string_view unit{};
+  Range range{};
+  std::string fallback{};  ///< As JSON; empty if there is none
+  std::string (*type_name)() = nullptr;
+  std::string (*schema)() = nullptr;
+  Value (*parse)(const Setting&) = nullptr;
+};
+
+/// Adds a slot to the node type under construction, and returns its index there.
+std::size_t declare_slot(SlotInfo info);
+
+}  // namespace detail
+
+class Slot {
+ public:
+  Slot(const Slot&) = delete;
+  Slot& operator=(const Slot&) = delete;
+
+  std::size_t index() const { return index_; }
+
+ protected:
+  explicit Slot(detail::SlotInfo info) : index_(detail::declare_slot(std::move(info))) {}
+
+ private:
+  std::size_t index_;
+};
+
+/// An option's default, unit and range. The range holds for every number in the option.
+template <class T>
+struct OptionRules {
+  std::optional<T> fallback{};
+  std::string_view unit{};
+  std::optional<double> min{}, above{}, max{}, below{};
+};
+
+/// A setting of the node. It is required unless it has a `fallback` or `T` is a `std::optional`.
+template <class T>
+class Option : public Slot {
+ public:
+  Option(std::string_view name, std::string_view help, const OptionRules<T>& rules = {})
+      : Option(name, help, rules, {}) {}
+
+ protected:
+  Option(std::string_view name, std::string_view help, const OptionRules<T>& rules,
+         std::string_view port_type)
+      : Slot({.kind = detail::SlotKind::option,
+              .name = name,
+              .help = help,
+              .required = !rules.fallback && !requires { OptionType<T>::optional; },
+              .port_type = port_type,
+              .unit = rules.unit,
+              .range = {rules.min, rules.above, rules.max, rules.below},
+              .fallback = write(rules.fallback),
+              .type_name = &OptionType<T>::name,
+              .schema = &OptionType<T>::schema,
+              .parse =
+                  [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); }}) {}
+
+ private:
+  static std::string write(const std::optional<T>& fallback) {
+    if (!fallback) return {};
+    if constexpr (requires { OptionType<T>::write(*fallback); }) {
+      return OptionType<T>::write(*fallback);
+    } else {
+      throw std::logic_error("an option has a default, but its OptionType has no write()");
+    }
+  }
+};
+
+/// Either a setting written in place or `"@node"`, whose result is a `V`. Gives an `Either<T, V>`, or just a
+/// `const T&` if the two types are the same.
+template <class T, ValueLike V = T>
+class OptionOrInput : private Option<T> {
+ public:
+  OptionOrInput(std::string_view name, std::string_view help, const OptionRules<T>& rules = {})
+      : Option<T>(name, help, rules, V::type_name) {}
+  using Slot::index;
+};
+
+/// Exactly one of the two is not null.
+template <class T, class V>
+struct Either {
+  const T* option;
+  const V* input;
+};
+
+/// The result of another node at the current parameters. Gives a `const T&`.
+template <ValueLike T>
+struct Input : Slot {
+  Input(std::string_view name, std::string_view help)
+      : Slot({detail::SlotKind::input, name, help, true, T::type_name}) {}
+};
+
+/// Gives a `const T*`, null if the port is left out.
+template <ValueLike T>
+struct OptionalInput : Slot {
+  OptionalInput(std::string_view name, std::string_view help)
+      : Slot({detail::SlotKind::input, name, help, false, T::type_name}) {}
+};
+
+/// A list of one or more nodes. Gives a `std::vector<const T*>`.
+template <ValueLike T>
+struct Inputs : Slot {
+  Inputs(std::string_view name, std::string_view help)
+      : Slot({detail::SlotKind::inputs, name, help, true, T::type_name}) {}
+};
+
+/// The graph above another node, as a function of parameters and seed. Gives a `Model<T>`. The node's result
+/// depends on neither the current parameters nor the current seed, unless it also declares the slots for
+/// those.
+template <ValueLike T>
+struct ModelInput : Slot {
+  ModelInput(std::string_view name, std::string_view help)
+      : Slot({detail::SlotKind::model, name, help, true, T::type_name}) {}
+};
+
+/// Gives the current values of a model's parameters, as an emulator or an average needs them.
+struct CurrentParameters : Slot {
+  template <class T>
+  explicit CurrentParameters(const ModelInput<T>& model)
+      : Slot({.kind = detail::SlotKind::current_parameters, .model = model.index()}) {}
+};
+
+/// Gives the seed that a value port would see a model at, as a sampler needs it.
+struct CurrentSeed : Slot {
+  template <class T>
+  explicit CurrentSeed(const ModelInput<T>& model)
+      : Slot({.kind = detail::SlotKind::current_seed, .model = model.index()}) {}
+};
+
+/// Gives a `Random` keyed by the current seed and the node's name: new draws in each realisation of a model.
+/// The node gets the option `seed`, which pins it.
+struct Draws : Slot {
+  Draws() : Slot({.kind = detail::SlotKind::draws}) {}
+};
+
+/// Gives a `Random` keyed by the pipeline's seed alone: the same draws in each realisation and in each node,
+/// as query points need. The node gets the option `seed`, which replaces the pipeline's.
+struct FixedDraws : Slot {
+  FixedDraws() : Slot({.kind = detail::SlotKind::fixed_draws}) {}
+};
+
+}  // namespace cosmoloom

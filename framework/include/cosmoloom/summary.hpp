@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cosmoloom/record.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cosmoloom {
+
+/// One labelled axis of a summary.
+struct SummaryAxis {
+  std::string name;
+  std::string unit{};
+  std::vector<double> values{};       ///< `width` numbers for each place on the axis; a bin's centre
+  std::size_t width = 1;              ///< 2 where a place is a pair, as in a joint CDF
+  std::vector<double> edges{};        ///< Of the bins, where the places are bins
+  std::vector<std::string> labels{};  ///< Names of the places, given instead of `values`
+
+  std::size_t size() const { return labels.empty() ? values.size() / width : labels.size(); }
+};
+
+/// The error of a model that is not sampling noise, such as an emulator's.
+struct ModelError {
+  Shared<double> covariance;      ///< Bins × bins
+  std::uint64_t fingerprint = 0;  ///< Differs whenever `covariance` does
+};
+
+/// A statistic: an array with labelled axes and a mask. NaN stands for an undefined value.
+struct Summary {
+  static constexpr auto type_name = "summary";
+
+  std::string statistic;  ///< What was measured, such as "dd_knn (split)"
+  std::vector<SummaryAxis> axes{};
+  std::vector<double> values{};  ///< The last axis runs fastest
+  std::vector<bool> mask{};      ///< True for each bin that counts; empty if all do
+
+  // What a likelihood needs to know about the sample.
+  std::optional<double> number_density{};  ///< (h/Mpc)³
+  std::optional<double> volume{};          ///< Of one realisation, (Mpc/h)³
+  double realisations = 1;                 ///< How many were averaged; 0 for a prediction with no noise
+  std::optional<ModelError> model_error{};
+  std::string caveat{};  ///< Why these values deserve less trust, if they do
+
+  Record extras{};  ///< Whatever else belongs beside the values, such as the number of queries
+
+  bool counts(std::size_t bin) const { return mask.empty() || mask[bin]; }
+  /// Throws `BadInput` if there is no such axis.
+  const SummaryAxis& axis(std::string_view name) const;
+  /// A bin's place in words, such as "k = 2, rp = 1.22".
+  std::string label(std::size_t bin) const;
+
+  Record to_record() const;
+  static Summary from_record(const Record& record);
+  Record brief() const;
+  std::string text() const;
+  std::size_t bytes() const { return values.size() * sizeof(double) + extras.bytes(); }
+};
+
+/// Throws `BadInput`, naming the first difference, unless both hold one statistic on the same axes. The names
+/// say what they are: "the data", "the model".
+void require_same_bins(const Summary& a, std::string_view a_name, const Summary& b, std::string_view b_name);
+
+}  // namespace cosmoloom

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cosmoloom/value.hpp>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cosmoloom {
+
+/// A value in memory that a pipeline can refer to as "@name".
+struct NamedValue {
+  template <ValueLike T>
+  NamedValue(std::string value_name, T object)
+      : name(std::move(value_name)), value(detail::Value::of(std::move(object))) {}
+
+  std::string name;
+  detail::Value value;
+};
+
+struct CallResult {
+  detail::Value value;
+  std::vector<std::string> messages;  ///< The notes and warnings
+};
+
+/// Evaluates one node of a built-in type, just as a pipeline would. `options` is the node's JSON object
+/// without "type". Each input is connected to the port of its name, unless `options` sets that port.
+CallResult call_node(std::string_view type, std::string_view options,
+                     const std::vector<NamedValue>& inputs = {});
+
+/// The result alone.
+template <ValueLike T>
+T call(std::string_view type, std::string_view options, const std::vector<NamedValue>& inputs = {}) {
+  const detail::Value value = call_node(type, options, inputs).value;
+  if (value.type->name != T::type_name) throw BadInput("{} gives a {}", type, value.type->name);
+  return value.as<T>();
+}
+
+}  // namespace cosmoloom

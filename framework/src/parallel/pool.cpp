@@ -1,0 +1,58 @@
+#include "parallel/pool.hpp"
+
+#include <cosmoloom/parallel.hpp>
+
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <exception>
+#include <mutex>
+
+namespace cosmoloom {
+
+int default_thread_count() {
+  const int cpus = tbb::info::default_concurrency();
+  const char* setting = std::getenv("OMP_NUM_THREADS");
+  const int asked = setting != nullptr ? std::atoi(setting) : 0;
+  return asked > 0 ? std::min(asked, cpus) : cpus;
+}
+
+void with_threads(int threads, FunctionRef<void()> work) {
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads).execute([&] { work(); });
+}
+
+int thread_count() { return tbb::this_task_arena::max_concurrency(); }
+
+void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> task) {
+  if (count <= 1 || thread_count() == 1) {
+    for (std::size_t i = 0; i < count; ++i) task(i);
+    return;
+  }
+
+  // No exception reaches TBB: it would cancel the loops nested in other tasks, and those would return half
+  // done as if nothing had happened.
+  std::atomic<std::size_t> first_failure = count;
+  std::exception_ptr failure;
+  std::mutex mutex;
+  const auto guarded = [&](std::size_t i) {
+    if (i > first_failure.load(std::memory_order_relaxed)) return;
+    try {
+      task(i);
+    } catch (...) {
+      const std::lock_guard lock(mutex);
+      if (i > first_failure) return;
+      first_failure = i;
+      failure = std::current_exception();
+    }
+  };
+  // Isolated, so that a thread waiting here does not start another evaluation on top of its own.
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, guarded); });
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace cosmoloom

@@ -1,0 +1,175 @@
+#include <cosmoloom/summary.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace cosmoloom {
+namespace {
+
+std::string place_on(const SummaryAxis& axis, std::size_t place) {
+  if (!axis.labels.empty()) return axis.labels[place];
+  return fmt::format("{:.6g}",
+                     fmt::join(std::span(axis.values).subspan(place * axis.width, axis.width), ","));
+}
+
+std::vector<std::size_t> shape_of(const Summary& summary) {
+  std::vector<std::size_t> shape;
+  for (const SummaryAxis& axis : summary.axes) shape.push_back(axis.size());
+  return shape;
+}
+
+std::vector<std::string> places_of(const Summary& summary, std::size_t bin) {
+  std::vector<std::string> places(summary.axes.size());
+  for (std::size_t a = summary.axes.size(); a-- > 0; bin /= summary.axes[a].size()) {
+    places[a] = place_on(summary.axes[a], bin % summary.axes[a].size());
+  }
+  return places;
+}
+
+Record::Item places_item(const SummaryAxis& axis) {
+  if (!axis.labels.empty()) return axis.labels;
+  if (axis.width == 1) return Array<double>{{axis.size()}, axis.values};
+  return Array<double>{{axis.size(), axis.width}, axis.values};
+}
+
+SummaryAxis axis_from(const std::string& name, const Record& record) {
+  SummaryAxis axis{name, record.get<std::string>("unit")};
+  if (const auto* labels = record.find<std::vector<std::string>>("values")) {
+    axis.labels = *labels;
+  } else {
+    const auto& shape = record.get<Array<double>>("values").shape;
+    axis.width = shape.size() == 2 ? std::max<std::size_t>(shape[1], 1) : 1;
+    axis.values = record.numbers("values");
+  }
+  if (record.find<Array<double>>("edges") != nullptr) axis.edges = record.numbers("edges");
+  return axis;
+}
+
+Array<std::int64_t> mask_of(const Summary& summary) {
+  return {shape_of(summary), std::vector<std::int64_t>(summary.mask.begin(), summary.mask.end())};
+}
+
+bool close(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::ranges::equal(a, b, [](double x, double y) { return std::abs(x - y) <= 1e-9 * std::abs(x); });
+}
+
+std::string describe(const SummaryAxis& axis) {
+  if (!axis.labels.empty()) return fmt::format("[{}]", fmt::join(axis.labels, ", "));
+  return fmt::format("[{:.10g}]", fmt::join(axis.edges.empty() ? axis.values : axis.edges, ", "));
+}
+
+}  // namespace
+
+const SummaryAxis& Summary::axis(std::string_view name) const {
+  const auto found = std::ranges::find(axes, name, &SummaryAxis::name);
+  if (found == axes.end()) throw BadInput("the summary \"{}\" has no axis \"{}\"", statistic, name);
+  return *found;
+}
+
+std::string Summary::label(std::size_t bin) const {
+  std::vector<std::string> places = places_of(*this, bin);
+  for (std::size_t a = 0; a < axes.size(); ++a) places[a] = fmt::format("{} = {}", axes[a].name, places[a]);
+  return fmt::format("{}", fmt::join(places, ", "));
+}
+
+Record Summary::to_record() const {
+  Record record, stored_axes;
+  std::vector<std::string> order;
+  for (const SummaryAxis& axis : axes) {
+    Record stored;
+    stored.set("unit", axis.unit).set("values", places_item(axis));
+    if (!axis.edges.empty()) stored.set("edges", axis.edges);
+    stored_axes.set(axis.name, std::move(stored));
+    order.push_back(axis.name);
+  }
+  record.set("statistic", statistic).set("axis_order", order).set("axes", std::move(stored_axes));
+  record.set("values", Array<double>{shape_of(*this), values});
+  if (!mask.empty()) record.set("mask", mask_of(*this));
+  if (number_density) record.set("number_density", *number_density);
+  if (volume) record.set("volume", *volume);
+  record.set("realisations", realisations);
+  if (model_error) {
+    record.set("model_error", Array<double>{{values.size(), values.size()}, model_error->covariance});
+    record.set("model_error_fingerprint", static_cast<std::int64_t>(model_error->fingerprint));
+  }
+  if (!caveat.empty()) record.set("caveat", caveat);
+  return record.set("extras", extras);
+}
+
+Summary Summary::from_record(const Record& record) {
+  Summary summary{record.get<std::string>("statistic")};
+  std::size_t bins = 1;
+  for (const std::string& name : record.get<std::vector<std::string>>("axis_order")) {
+    summary.axes.push_back(axis_from(name, record.get<Record>("axes").get<Record>(name)));
+    bins *= summary.axes.back().size();
+  }
+  summary.values = record.numbers("values");
+  if (const auto* mask = record.find<Array<std::int64_t>>("mask")) {
+    summary.mask.assign(mask->items.begin(), mask->items.end());
+  }
+  if (summary.values.size() != bins || (!summary.mask.empty() && summary.mask.size() != bins)) {
+    throw BadInput("the stored summary's values do not fit its axes");
+  }
+  if (const auto* density = record.find<double>("number_density")) summary.number_density = *density;
+  if (const auto* volume = record.find<double>("volume")) summary.volume = *volume;
+  summary.realisations = record.get<double>("realisations");
+  if (const auto* error = record.find<Array<double>>("model_error")) {
+    summary.model_error = {error->items,
+                           static_cast<std::uint64_t>(record.get<std::int64_t>("model_error_fingerprint"))};
+  }
+  if (const auto* caveat = record.find<std::string>("caveat")) summary.caveat = *caveat;
+  summary.extras = record.get<Record>("extras");
+  return summary;
+}
+
+Record Summary::brief() const {
+  Record record, places, edges;
+  for (const SummaryAxis& axis : axes) {
+    places.set(axis.name, places_item(axis));
+    if (!axis.edges.empty()) edges.set(axis.name, axis.edges);
+  }
+  record.set("axes", std::move(places)).set("values", Array<double>{shape_of(*this), values});
+  if (!edges.entries().empty()) record.set("edges", std::move(edges));
+  if (!mask.empty()) record.set("mask", mask_of(*this));
+  if (number_density) record.set("number_density", *number_density);
+  for (const auto& [name, item] : extras.entries()) record.set(name, item);
+  return record;
+}
+
+std::string Summary::text() const {
+  std::string text = fmt::format("# statistic = {}\n", statistic);
+  if (number_density) text += fmt::format("# number_density = {:.9g}\n", *number_density);
+  if (volume) text += fmt::format("# volume = {:.9g}\n", *volume);
+  for (const auto& [name, item] : extras.entries()) {
+    if (const auto* real = std::get_if<double>(&item)) text += fmt::format("# {} = {:.9g}\n", name, *real);
+    if (const auto* whole = std::get_if<std::int64_t>(&item))
+      text += fmt::format("# {} = {}\n", name, *whole);
+  }
+  text += "#";
+  for (const SummaryAxis& axis : axes) text += fmt::format("{:>11} ", axis.name);
+  text += fmt::format("{:>17}{}\n", "value", mask.empty() ? "" : " mask");
+  for (std::size_t bin = 0; bin < values.size(); ++bin) {
+    text += fmt::format(" {:>11} {:>17.10g}", fmt::join(places_of(*this, bin), " "), values[bin]);
+    text += mask.empty() ? "\n" : fmt::format(" {:>4d}\n", counts(bin));
+  }
+  return text;
+}
+
+void require_same_bins(const Summary& a, std::string_view a_name, const Summary& b, std::string_view b_name) {
+  if (a.statistic != b.statistic) {
+    throw BadInput("the statistic is \"{}\" in {}, but \"{}\" in {}", a.statistic, a_name, b.statistic,
+                   b_name);
+  }
+  if (!std::ranges::equal(a.axes, b.axes, {}, &SummaryAxis::name, &SummaryAxis::name)) {
+    throw BadInput("the first bin is ({}) in {}, but ({}) in {}", a.label(0), a_name, b.label(0), b_name);
+  }
+  for (std::size_t i = 0; i < a.axes.size(); ++i) {
+    const SummaryAxis &p = a.axes[i], &q = b.axes[i];
+    if (close(p.values, q.values) && close(p.edges, q.edges) && p.labels == q.labels) continue;
+    throw BadInput("{} is {} in {}, but {} in {}", p.name, describe(p), a_name, describe(q), b_name);
+  }
+}
+
+}  // namespace cosmoloom

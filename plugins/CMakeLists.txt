@@ -1,0 +1,12 @@
+# One folder is one plugin. The runtime looks for them in cosmoloom/plugins beside its own library.
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/cosmoloom/plugins)
+
+add_custom_target(plugins)
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM folders CMakeLists.txt)
+foreach(name IN LISTS folders)
+  cosmoloom_sources(sources ${name})
+  cosmoloom_add_plugin(${name} ${sources})
+  target_link_libraries(${name}_plugin PRIVATE cosmoloom_models)
+  add_dependencies(plugins ${name}_plugin)
+endforeach()
