@@ -18,6 +18,8 @@ void write_whole(const std::string& path, FunctionRef<void(const std::string& te
 
 /// Writes a text file, whole or not at all.
 void write_text(const std::string& path, std::string_view text);
+/// Likewise, for a text too long to hold: `piece(i)` for each i below `count`, made side by side.
+void write_text(const std::string& path, std::size_t count, FunctionRef<std::string(std::size_t)> piece);
 
 /// Writes an HDF5 file, whole or not at all. Records become groups, arrays datasets, and the rest attributes.
 /// The same record always gives the same bytes.
