@@ -43,6 +43,7 @@ class Setting {
 
   std::vector<Setting> items() const;
 
+  // A key whose value is null counts as left out.
   std::vector<std::string> keys() const;
   bool has(std::string_view key) const;
   Setting operator[](std::string_view key) const;
@@ -52,6 +53,8 @@ class Setting {
     allow_keys(std::span(keys.begin(), keys.size()));
   }
 
+  /// Checks a number that the setting leads to, such as one in a file, against the option's range.
+  void require_in_range(double value) const;
   /// The same JSON without the option's declared range, for a part to which that does not apply.
   Setting unbounded() const;
 

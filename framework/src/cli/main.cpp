@@ -1,5 +1,130 @@
-#include <fmt/core.h>
+#include <cosmoloom/error.hpp>
 
+#include <malloc.h>
+#include <CLI/CLI.hpp>
+
+#include <cstdio>
+
+#include "cli/commands.hpp"
+#include "cli/file_pipeline.hpp"
 #include "plugin/version.hpp"
 
-int main() { fmt::print("cosmoloom {}\n", cosmoloom::version()); }
+namespace cosmoloom::cli {
+namespace {
+
+constexpr int exit_fault = 1, exit_bad_input = 2;
+
+/// A fit makes and frees arrays of the same sizes thousands of times. Handing them back to the system in
+/// between would cost a page fault for every 4 kB of every evaluation.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TOP_PAD, 16 << 20);
+#endif
+}
+
+int execute(int argc, char** argv) {
+  CLI::App app("Forward modelling of galaxy clustering, from simulation to posterior.", "cosmoloom");
+  app.set_version_flag("--version", "cosmoloom " + std::string(version()));
+  app.require_subcommand(0, 1);
+
+  std::string file, type;
+  std::vector<std::string> assignments;
+  RunOptions options;
+  bool dot = false, markdown = false;
+
+  const auto add_pipeline = [&](CLI::App* command) {
+    command->add_option("PIPELINE", file, "A pipeline file (JSON)")->required();
+    command
+        ->add_option("--set", assignments, "Changes the pipeline, as in nodes.halos.box=500; may be repeated")
+        ->type_name("PATH=VALUE")
+        ->allow_extra_args(false);
+  };
+  const auto add_printing = [&](CLI::App* command) {
+    command->add_flag("--json", options.json, "Prints one JSON object and nothing else");
+    command->add_option("--threads", options.threads, "Default: the CPUs at hand, or OMP_NUM_THREADS")
+        ->check(CLI::Range(1, 4096));
+  };
+  const auto add_running = [&](CLI::App* command) {
+    add_printing(command);
+    command->add_option("--output", options.output_folder, "Folder for results.h5, chains and the cache")
+        ->type_name("DIR");
+    command->add_flag("--force", options.force, "Replaces another pipeline's results in that folder");
+    command->add_flag("--timings", options.timings, "Shows each node's evaluations and time");
+  };
+  const auto graph = [&] {
+    Document document = Document::read(file);
+    for (const std::string& assignment : assignments) document.set(assignment);
+    return Graph(std::move(document), Registry::standard());
+  };
+
+  CLI::App* run_command = app.add_subcommand("run", "Evaluates a pipeline's outputs");
+  add_pipeline(run_command);
+  add_running(run_command);
+
+  CLI::App* check_command = app.add_subcommand("check", "Validates a pipeline and shows its graph");
+  add_pipeline(check_command);
+  check_command->add_flag("--dot", dot, "Prints the graph for Graphviz");
+
+  CLI::App* measure_command = app.add_subcommand("measure", "Measures one statistic of one catalogue file");
+  measure_command->add_option("TYPE", type, "A node type, such as knn")->required();
+  measure_command->add_option("FILE", file, "A catalogue")->required();
+  add_running(measure_command);
+  measure_command->allow_extras()->footer(
+      "After FILE come the options of TYPE and of the reader, as --OPTION VALUE:\n"
+      "  cosmoloom measure knn halos.csv --box 256 --k 1,2,4 --r '{\"log\": [2, 20, 8]}'");
+
+  CLI::App* inspect_command = app.add_subcommand("inspect", "Shows what a catalogue or a result file holds");
+  inspect_command->add_option("FILE", file, "A catalogue, a results.h5 or its folder")->required();
+  add_printing(inspect_command);
+  inspect_command->allow_extras()->footer("After FILE come the reader's options, such as --box 256.");
+
+  CLI::App* nodes_command = app.add_subcommand("nodes", "Lists the node types, or describes one");
+  auto* type_option = nodes_command->add_option("TYPE", type, "A node type");
+  nodes_command->add_flag("--markdown", markdown, "Prints the whole reference")->excludes(type_option);
+
+  const CLI::App* schema_command =
+      app.add_subcommand("schema", "Prints a JSON Schema of pipeline files, for editors");
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw BadInput("{}; see --help", error.what());
+  }
+
+  if (*run_command) {
+    run(graph(), options);
+  } else if (*check_command) {
+    check(graph(), dot);
+  } else if (*measure_command) {
+    run(file_pipeline(type, file, measure_command->remaining()), options);
+  } else if (*inspect_command) {
+    inspect(file, inspect_command->remaining(), options);
+  } else if (*nodes_command) {
+    markdown ? nodes_markdown() : nodes(type);
+  } else if (*schema_command) {
+    schema();
+  } else {
+    std::fputs(app.help().c_str(), stderr);
+    return exit_bad_input;
+  }
+  if (std::fflush(stdout) != 0) throw std::runtime_error("standard output could not be written");
+  return 0;
+}
+
+}  // namespace
+}  // namespace cosmoloom::cli
+
+int main(int argc, char** argv) {
+  using namespace cosmoloom;
+  cli::keep_freed_memory();
+  try {
+    return cli::execute(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "error: %s\n", error.what());
+    return dynamic_cast<const BadInput*>(&error) != nullptr ? cli::exit_bad_input : cli::exit_fault;
+  }
+}

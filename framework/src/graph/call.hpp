@@ -6,17 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "graph/named_value.hpp"
+
 namespace cosmoloom {
-
-/// A value in memory that a pipeline can refer to as "@name".
-struct NamedValue {
-  template <ValueLike T>
-  NamedValue(std::string value_name, T object)
-      : name(std::move(value_name)), value(detail::Value::of(std::move(object))) {}
-
-  std::string name;
-  detail::Value value;
-};
 
 struct CallResult {
   detail::Value value;

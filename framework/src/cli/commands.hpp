@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "graph/graph.hpp"
+
+// The subcommands. Each prints its result to standard output, or throws.
+
+namespace cosmoloom::cli {
+
+struct RunOptions {
+  std::string output_folder;
+  int threads = 0;  ///< 0 for the default
+  bool json = false, force = false, timings = false;
+};
+
+void run(const Graph& graph, const RunOptions& options);
+void check(const Graph& graph, bool dot);
+
+/// `flags` are the words "--OPTION VALUE ..." for the reader.
+void inspect(const std::string& file, const std::vector<std::string>& flags, const RunOptions& options);
+
+/// The list of node types, or the manual of one.
+void nodes(const std::string& type);
+void nodes_markdown();
+void schema();
+
+}  // namespace cosmoloom::cli

@@ -1,0 +1,56 @@
+#include "graph/disk_cache.hpp"
+
+#include <cosmoloom/files.hpp>
+
+#include <filesystem>
+
+#include "graph/stored.hpp"
+
+namespace cosmoloom {
+
+bool DiskCache::worth_storing(const detail::Value& value, double seconds) {
+  constexpr double least_seconds = 0.5, bytes_per_second = 50e6;
+  const std::size_t bytes = value.type->bytes != nullptr ? value.type->bytes(value.object.get()) : 0;
+  return value.type->to_record != nullptr &&
+         seconds > least_seconds + static_cast<double>(bytes) / bytes_per_second;
+}
+
+std::string DiskCache::path(Key key) const { return fmt::format("{}/{}.h5", folder_, key.hex()); }
+
+detail::Value DiskCache::load(Key key, const detail::ValueType& type) const {
+  if (std::error_code ignored; type.from_record == nullptr || !std::filesystem::exists(path(key), ignored))
+    return {};
+  try {
+    const Record record = read_record(path(key));
+    cache_format.check(record, path(key));
+    if (record.get<std::string>("key") != key.hex()) throw BadInput("{}: holds another result", path(key));
+    detail::Value value{type.from_record(record.get<Record>("value")), &type};
+    const auto& messages = record.get<Record>("messages");
+    for (const auto& entry : messages.entries()) {
+      for (const std::string& message : messages.get<std::vector<std::string>>(entry.name))
+        journal_.keep(entry.name, message);
+    }
+    return value;
+  } catch (const std::exception& error) {
+    journal_.show(fmt::format("warning: a damaged cache entry is computed again: {}", error.what()));
+    return {};
+  }
+}
+
+void DiskCache::store(Key key, const detail::Value& value, const std::vector<std::string>& nodes) const {
+  Record messages;
+  for (const std::string& node : nodes) {
+    if (auto given = journal_.messages(node); !given.empty()) messages.set(node, std::move(given));
+  }
+  Record record = cache_format.blank();
+  record.set("key", key.hex()).set("messages", std::move(messages));
+  record.set("value", value.type->to_record(value.object.get()));
+  try {
+    std::filesystem::create_directories(folder_);
+    write_record(path(key), record);
+  } catch (const std::exception& error) {
+    journal_.show(fmt::format("warning: a result could not be cached: {}", error.what()));
+  }
+}
+
+}  // namespace cosmoloom

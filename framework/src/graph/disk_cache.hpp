@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cosmoloom/value.hpp>
+
+#include <string>
+#include <vector>
+
+#include "graph/journal.hpp"
+#include "graph/key.hpp"
+
+namespace cosmoloom {
+
+/// Slow results, one file each, named by key. Trouble with it is reported but never stops a run.
+class DiskCache {
+ public:
+  DiskCache(std::string folder, Journal& journal) : folder_(std::move(folder)), journal_(journal) {}
+
+  /// Whether reading a value back would save enough of the time that it took to make.
+  static bool worth_storing(const detail::Value& value, double seconds);
+
+  /// Empty if there is none. The messages that were given while it was made are given again.
+  detail::Value load(Key key, const detail::ValueType& type) const;
+  /// Stores the value with the messages of the `nodes` that made it.
+  void store(Key key, const detail::Value& value, const std::vector<std::string>& nodes) const;
+
+ private:
+  std::string path(Key key) const;
+
+  std::string folder_;
+  Journal& journal_;
+};
+
+}  // namespace cosmoloom

@@ -1,0 +1,132 @@
+#include "graph/evaluation.hpp"
+
+#include <algorithm>
+
+namespace cosmoloom {
+namespace {
+
+using detail::SlotKind;
+using detail::Value;
+
+bool takes_values(const Binding& binding) { return binding.slot->kind != SlotKind::model; }
+
+/// The fiducial point and the bounded priors were checked with the graph, so an option can be out of range
+/// only in the tail of an open prior.
+NodeOptions options_or_reject(const Graph& graph, const Node& node, const Frame& frame) {
+  try {
+    return {graph, node, frame.parameters};
+  } catch (const BadInput&) {
+    throw Impossible("an option is outside its range");
+  }
+}
+
+}  // namespace
+
+Evaluation::Evaluation(Engine& engine, std::size_t node, Frame& frame, bool at_home)
+    : NodeOptions(options_or_reject(engine.graph_, engine.graph_.nodes[node], frame)),
+      engine_(engine),
+      index_(node),
+      node_(engine.graph_.nodes[node]),
+      frame_(frame),
+      at_home_(at_home) {
+  for (const Binding& binding : node_.bindings) {
+    for (const std::size_t source : binding.sources) {
+      takes_values(binding) ? inputs_.push_back(engine.value(source, frame))
+                            : void(models_.emplace_back(engine, source, *this));
+    }
+  }
+}
+
+Value Evaluation::run() const {
+  Value result = node_.definition->type.evaluate(node_.definition->instance.get(), Context(*this));
+  report_rejections();
+  return result;
+}
+
+void Evaluation::report_rejections() const {
+  for (const Subgraph& model : models_) {
+    for (const auto& [reason, count] : model.rejections()) {
+      say(detail::Tone::note, fmt::format("{} points were rejected by {}", count, reason));
+    }
+  }
+}
+
+const Binding& Evaluation::binding(std::size_t slot) const {
+  if (listed_ && std::ranges::count(*listed_, slot) == 0) {
+    const std::string_view name = node_.bindings[slot].slot->name;
+    throw std::logic_error(fmt::format("prepare() reads a slot that it did not list: \"{}\"",
+                                       name.empty() ? "(unnamed)" : name));
+  }
+  return node_.bindings[slot];
+}
+
+const Value& Evaluation::option(std::size_t slot) const {
+  binding(slot);
+  return NodeOptions::option(slot);
+}
+
+std::span<const Value> Evaluation::inputs(std::size_t slot) const {
+  std::size_t first = 0;
+  for (const Binding& earlier : std::span(node_.bindings).first(slot)) {
+    if (takes_values(earlier)) first += earlier.sources.size();
+  }
+  return std::span(inputs_).subspan(first, binding(slot).sources.size());
+}
+
+const detail::ModelBackend& Evaluation::model(std::size_t slot) const {
+  return *std::ranges::find(models_, binding(slot).sources.at(0), &Subgraph::node);
+}
+
+std::vector<double> Evaluation::current_parameters(std::size_t slot) const {
+  std::vector<double> values;
+  for (const std::size_t index : binding(slot).dependence.parameters)
+    values.push_back(frame_.parameters[index]);
+  return values;
+}
+
+std::uint64_t Evaluation::seed(std::size_t slot) const {
+  return engine_.seed_of(node_, binding(slot), frame_);
+}
+
+Value Evaluation::prepare(std::string_view label, std::span<const std::size_t> slots,
+                          const detail::ValueType& type, FunctionRef<Value(const Context&)> make) const {
+  Key key = engine_.fingerprints_.code(index_) + label;
+  bool at_home = true;
+  for (const std::size_t slot : slots) {
+    const Key here = engine_.slot_key(index_, slot, frame_);
+    at_home =
+        at_home && (!binding(slot).dependence.any() || here == engine_.slot_key(index_, slot, engine_.home_));
+    key = key + std::uint64_t{slot} + here;
+  }
+
+  Engine::Store& store = engine_.stores_[index_];
+  std::unique_lock lock(store.mutex);
+  Shelf& shelf = store.prepared[&type];
+  lock.unlock();
+
+  return shelf.get(key, [&] {
+    if (Value stored = at_home ? engine_.load(index_, key, type) : Value()) return stored;
+    const auto start = std::chrono::steady_clock::now();
+    Evaluation preparation(engine_, index_, frame_, at_home);
+    preparation.listed_ = slots;
+    Value made = make(Context(preparation));
+    preparation.report_rejections();
+    if (at_home) engine_.store_if_slow(index_, key, made, std::chrono::steady_clock::now() - start);
+    return made;
+  });
+}
+
+void Evaluation::say(detail::Tone tone, std::string message) const {
+  const std::string_view word = tone == detail::Tone::note ? "note" : "warning";
+  engine_.journal_.keep(node_.name, fmt::format("{}: node \"{}\": {}", word, node_.name, message));
+}
+
+void Evaluation::progress(std::string_view task, double share, std::string_view detail) const {
+  if (at_home_) engine_.journal_.progress(node_.name, task, share, detail);
+}
+
+void Evaluation::save_partial(const Value& value) const {
+  if (at_home_ && engine_.save_partial_) engine_.save_partial_(node_.name, value);
+}
+
+}  // namespace cosmoloom

@@ -1,0 +1,246 @@
+#include "graph/graph.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include "graph/options.hpp"
+#include "plugin/suggestion.hpp"
+
+namespace cosmoloom {
+namespace {
+
+using detail::SlotInfo;
+using detail::SlotKind;
+
+constexpr std::size_t most_nodes = 1000;
+
+bool is_reference(const Setting& setting) { return setting.is_text() && setting.text().starts_with('@'); }
+
+std::vector<Setting> one_or_many(const Setting& setting) {
+  return setting.is_list() ? setting.items() : std::vector{setting};
+}
+
+void add(Dependence& to, const Dependence& from) {
+  to.parameters.insert(from.parameters.begin(), from.parameters.end());
+  to.seed |= from.seed;
+}
+
+/// Adds the nodes to a graph depth first, so that each comes after those that it refers to.
+class Builder {
+ public:
+  Builder(Graph& graph, const Registry& registry, Setting section)
+      : graph_(graph), registry_(registry), section_(std::move(section)), names_(section_.keys()) {
+    if (names_.size() > most_nodes)
+      section_.fail("there are {} nodes; the limit is {}", names_.size(), most_nodes);
+  }
+
+  void add_all() {
+    for (const std::string& name : names_) index_of(name, section_);
+  }
+
+  /// `referrer` is blamed if there is no such node, or if it closes a cycle.
+  std::size_t index_of(const std::string& name, const Setting& referrer) {
+    const auto built = std::ranges::find(graph_.nodes, name, &Node::name);
+    if (built != graph_.nodes.end()) return built - graph_.nodes.begin();
+    if (!section_.has(name)) {
+      const std::vector<std::string_view> names(names_.begin(), names_.end());
+      referrer.fail("there is no node \"{}\"{}", name, suggest(name, names));
+    }
+    if (auto first = std::ranges::find(open_, name); first != open_.end()) {
+      std::string cycle;
+      for (; first != open_.end(); ++first) cycle += *first + " -> ";
+      referrer.fail("the nodes form a cycle: {}{}", cycle, name);
+    }
+    open_.push_back(name);
+    Node node = build(name);
+    open_.pop_back();
+    graph_.nodes.push_back(std::move(node));
+    return graph_.nodes.size() - 1;
+  }
+
+ private:
+  Node build(const std::string& name) {
+    const Setting setting = section_[name];
+    require_plain_name(name, setting);
+    Node node;
+    node.name = name;
+    node.definition = find_type(setting["type"]);
+    const NodeDefinition& definition = *node.definition;
+    for (const std::string& key : setting.keys()) {
+      if (key == "type" || definition.find_slot(key) != nullptr) continue;
+      setting[key].fail("node type \"{}\" has no such option{}", definition.type.name,
+                        suggest(key, definition.slot_names()));
+    }
+    for (const SlotInfo& slot : definition.slots) node.bindings.push_back(bind(name, slot, setting));
+    check_options(graph_, node);
+    trace(node, setting);
+    return node;
+  }
+
+  std::shared_ptr<const NodeDefinition> find_type(const Setting& setting) const {
+    const std::string type = setting.text();
+    try {
+      return registry_.find(type);
+    } catch (const BadInput& error) {
+      setting.fail("{}", error.what());
+    }
+  }
+
+  Binding bind(const std::string& node, const SlotInfo& slot, const Setting& setting) {
+    Binding binding;
+    binding.slot = &slot;
+    if (slot.name.empty()) return binding;
+    binding.path = fmt::format("nodes.{}.{}", node, slot.name);
+    if (!setting.has(slot.name)) {
+      if (slot.required) setting.fail("\"{}\" is missing ({})", slot.name, slot.help);
+      if (!slot.fallback.empty()) bind_option(binding, parse_json(slot.fallback, binding.path), graph_);
+      return binding;
+    }
+    const Setting given = setting[slot.name];
+    if (slot.kind == SlotKind::option && !is_reference(given)) {
+      bind_option(binding, graph_.document.root()["nodes"][node][std::string(slot.name)], graph_);
+      return binding;
+    }
+    if (slot.port_type.empty())
+      given.fail("takes a value ({}), not the node {}", slot.type_name(), given.quoted());
+    for (const Setting& item : slot.kind == SlotKind::inputs ? one_or_many(given) : std::vector{given}) {
+      binding.sources.push_back(connect(item, slot));
+    }
+    if (binding.sources.empty()) given.fail("the list is empty");
+    return binding;
+  }
+
+  std::size_t connect(const Setting& given, const SlotInfo& slot) {
+    if (!is_reference(given)) {
+      const std::string name = given.is_text() && section_.has(given.text()) ? given.text() : "name";
+      given.fail("{} is not a node; write \"@{}\" for a node that gives a {}", given.quoted(), name,
+                 slot.port_type);
+    }
+    const std::size_t index = index_of(given.text().substr(1), given);
+    const Node& source = graph_.nodes[index];
+    if (source.result_type().name != slot.port_type) {
+      given.fail("needs a {}, but node \"{}\" gives a {}", slot.port_type, source.name,
+                 source.result_type().name);
+    }
+    if (slot.kind == SlotKind::model && source.writer) {
+      given.fail("a model is evaluated many times, so it cannot hold node \"{}\", which writes a file",
+                 graph_.nodes[*source.writer].name);
+    }
+    return index;
+  }
+
+  /// Works out what the node and each of its slots depend on.
+  void trace(Node& node, const Setting& setting) const {
+    for (const Binding& binding : node.bindings) {
+      const bool draws = binding.slot->kind == SlotKind::draws || binding.slot->kind == SlotKind::fixed_draws;
+      // The runtime declares the option "seed" last.
+      if (draws && setting.has("seed"))
+        node.pinned_seed = node.bindings.back().value.as<std::optional<std::int64_t>>();
+    }
+    for (Binding& binding : node.bindings) {
+      const SlotKind kind = binding.slot->kind;
+      for (const std::size_t index : binding.sources) {
+        const Node& source = graph_.nodes[index];
+        node.upstream.insert(index);
+        node.upstream.insert(source.upstream.begin(), source.upstream.end());
+        if (source.writer) node.writer = source.writer;
+        if (kind != SlotKind::model) add(binding.dependence, source.dependence);
+      }
+      if (kind == SlotKind::draws) binding.dependence.seed = !node.pinned_seed;
+      if (kind == SlotKind::current_parameters || kind == SlotKind::current_seed) {
+        const auto& models = node.bindings[binding.slot->model].sources;
+        const Dependence of_model = models.empty() ? Dependence() : graph_.nodes[models[0]].dependence;
+        binding.dependence =
+            kind == SlotKind::current_seed ? Dependence{{}, of_model.seed} : Dependence{of_model.parameters};
+      }
+      if (std::ranges::any_of(binding.files, &FileUse::is_output)) node.writer = graph_.nodes.size();
+      add(node.dependence, binding.dependence);
+    }
+  }
+
+  Graph& graph_;
+  const Registry& registry_;
+  Setting section_;
+  std::vector<std::string> names_, open_;
+};
+
+bool mentions(const Json& json, const std::string& text) {
+  if (json.is_primitive()) return json == text;
+  return std::any_of(json.begin(), json.end(), [&](const Json& part) { return mentions(part, text); });
+}
+
+void refuse_overwriting(const Graph& graph) {
+  std::map<std::filesystem::path, std::string> uses;
+  for (const std::string& file : graph.document.files())
+    uses[std::filesystem::weakly_canonical(file)] = "the pipeline";
+  for (const bool outputs : {false, true}) {
+    for (const Node& node : graph.nodes) {
+      for (const Binding& binding : node.bindings) {
+        for (const FileUse& file : binding.files) {
+          if (file.is_output != outputs) continue;
+          const auto [use, fresh] =
+              uses.emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(file.path)),
+                           "the file of " + binding.path);
+          if (!outputs || fresh) continue;
+          throw BadInput("{}writing {} would overwrite {}", graph.document.place(binding.path), file.path,
+                         use->second);
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Graph::Graph(Document source, Registry registry, const std::vector<NamedValue>& handed_in)
+    : document(std::move(source)) {
+  detail::SettingSource settings{document};
+  const Setting root(&document.root(), "", settings);
+  root.allow_keys({"version", "seed", "plugins", "parameters", "nodes", "outputs", "$schema"});
+  if (root.has("seed")) {
+    if (root["seed"].integer() < 0) root["seed"].fail("is {}, but must be at least 0", root["seed"].quoted());
+    seed = root["seed"].integer();
+  }
+  if (root.has("plugins")) {
+    for (const Setting& plugin : one_or_many(root["plugins"])) registry.load(plugin.input_file());
+  }
+  if (root.has("parameters")) parameters = parse_parameters(root["parameters"]);
+
+  for (const NamedValue& value : handed_in) {
+    nodes.emplace_back().name = value.name;
+    nodes.back().handed_in = value.value;
+  }
+  Builder builder(*this, registry, root["nodes"]);
+  builder.add_all();
+
+  for (const Setting& output : one_or_many(root["outputs"])) {
+    const std::size_t index = builder.index_of(output.text().substr(is_reference(output) ? 1 : 0), output);
+    if (std::ranges::count(outputs, index) > 0) output.fail("{} is listed twice", output.quoted());
+    outputs.push_back(index);
+  }
+  if (outputs.empty()) root["outputs"].fail("the list is empty, so there is nothing to do");
+
+  for (const std::string& name :
+       root.has("parameters") ? root["parameters"].keys() : std::vector<std::string>()) {
+    if (mentions(document.root()["nodes"], "$" + name)) continue;
+    root["parameters"][name].fail("no node uses this parameter; write \"${}\" where it belongs, or remove it",
+                                  name);
+  }
+  refuse_overwriting(*this);
+}
+
+std::vector<double> Graph::fiducial() const {
+  std::vector<double> values;
+  for (const Parameter& parameter : parameters.free) values.push_back(parameter.fiducial);
+  return values;
+}
+
+bool Graph::needs(std::size_t node) const {
+  return std::ranges::any_of(
+      outputs, [&](std::size_t output) { return output == node || nodes[output].upstream.contains(node); });
+}
+
+}  // namespace cosmoloom

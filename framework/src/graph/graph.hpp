@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "graph/document.hpp"
+#include "graph/named_value.hpp"
+#include "graph/parameters.hpp"
+#include "graph/setting_source.hpp"
+#include "plugin/registry.hpp"
+
+namespace cosmoloom {
+
+/// What a result changes with, from one evaluation of the graph to the next.
+struct Dependence {
+  std::set<std::size_t> parameters;  ///< Indices of free parameters
+  bool seed = false;
+
+  bool any() const { return seed || !parameters.empty(); }
+};
+
+/// What the pipeline gives to one slot of one node.
+struct Binding {
+  const detail::SlotInfo* slot = nullptr;
+  std::string path;  ///< In the document
+  Dependence dependence;
+
+  std::vector<std::size_t> sources;  ///< The nodes that it refers to
+
+  std::shared_ptr<const Json> json;  ///< An option as written or defaulted, with its constants filled in
+  detail::Value value;               ///< That option, parsed at the fiducial parameters
+  std::vector<FileUse> files;
+};
+
+struct Node {
+  std::string name;
+  std::shared_ptr<const NodeDefinition> definition;  ///< Null for a value that was handed in
+  detail::Value handed_in;
+  std::vector<Binding> bindings;  ///< One for each slot
+
+  std::optional<std::uint64_t> pinned_seed;
+  Dependence dependence;
+  std::set<std::size_t> upstream;     ///< All nodes above it, through ports of either kind
+  std::optional<std::size_t> writer;  ///< This node or one above it, if one writes a file
+
+  const detail::ValueType& result_type() const {
+    return definition ? *definition->type.result : *handed_in.type;
+  }
+};
+
+/// A pipeline that has passed every check that needs no work.
+struct Graph {
+  /// Loads the pipeline's plugins beside those in `registry`.
+  Graph(Document source, Registry registry, const std::vector<NamedValue>& handed_in = {});
+
+  std::vector<double> fiducial() const;
+  /// Whether an output depends on the node.
+  bool needs(std::size_t node) const;
+
+  Document document;
+  std::uint64_t seed = 0;
+  Parameters parameters;
+  std::vector<Node> nodes;  ///< Each after those that it refers to
+  std::vector<std::size_t> outputs;
+};
+
+}  // namespace cosmoloom

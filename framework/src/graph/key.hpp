@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace cosmoloom {
+
+/// A 128-bit hash of all that a result depends on. `key + part` is the key of both, in that order.
+struct Key {
+  std::uint64_t high = 0, low = 0;
+
+  Key operator+(Key part) const;
+  Key operator+(std::string_view part) const;
+  Key operator+(std::uint64_t part) const { return *this + Key{0, part}; }
+  Key operator+(double part) const;
+  bool operator==(const Key&) const = default;
+
+  std::string hex() const;
+};
+
+/// The key of a file's bytes, or of the names and bytes of all files below a folder.
+Key content_key(const std::string& path);
+
+}  // namespace cosmoloom

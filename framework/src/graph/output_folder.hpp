@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cosmoloom/value.hpp>
+
+#include <cstdio>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "graph/fingerprints.hpp"
+#include "graph/journal.hpp"
+
+namespace cosmoloom {
+
+/// The folder of one run: results.h5, the outputs' own files, the cache, and unfinished results.
+class OutputFolder {
+ public:
+  /// Makes the folder and locks it. Refuses one that holds another pipeline's results, unless `force`.
+  OutputFolder(std::string path, const Graph& graph, const Fingerprints& fingerprints, bool force);
+
+  std::string cache_path() const { return path_ + "/cache"; }
+
+  void save_partial(const std::string& node, const detail::Value& value) const;
+  /// `values` are those of the graph's outputs.
+  void save(std::span<const detail::Value> values, const Journal& journal) const;
+
+ private:
+  void refuse_other_results() const;
+
+  std::string path_;
+  const Graph& graph_;
+  const Fingerprints& fingerprints_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> lock_{nullptr, std::fclose};
+};
+
+}  // namespace cosmoloom

@@ -1,0 +1,161 @@
+#include <cosmoloom/setting.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "graph/setting_source.hpp"
+#include "plugin/suggestion.hpp"
+
+namespace cosmoloom {
+namespace {
+
+namespace fs = std::filesystem;
+
+const Json& json_of(const void* json) { return *static_cast<const Json*>(json); }
+
+bool holds(const detail::Range& range, double x) {
+  return !(range.min && x < *range.min) && !(range.above && x <= *range.above) &&
+         !(range.max && x > *range.max) && !(range.below && x >= *range.below);
+}
+
+}  // namespace
+
+std::string describe(const detail::Range& range) {
+  std::string text;
+  const auto add = [&](std::string_view words, const std::optional<double>& limit) {
+    if (limit) text += fmt::format("{}{} {:g}", text.empty() ? "" : " and ", words, *limit);
+  };
+  add("at least", range.min);
+  add("above", range.above);
+  add("at most", range.max);
+  add("below", range.below);
+  return text;
+}
+
+bool Setting::is_number() const { return json_of(json_).is_number(); }
+bool Setting::is_text() const { return json_of(json_).is_string(); }
+bool Setting::is_list() const { return json_of(json_).is_array(); }
+bool Setting::is_object() const { return json_of(json_).is_object(); }
+
+bool Setting::boolean() const {
+  if (!json_of(json_).is_boolean()) fail("{} is not true or false", quoted());
+  return json_of(json_).get<bool>();
+}
+
+double Setting::number() const {
+  if (!is_number()) fail("{} is not a number", quoted());
+  const double value = json_of(json_).get<double>();
+  require_in_range(value);
+  return value;
+}
+
+void Setting::require_in_range(double value) const {
+  if (bounded_ && !holds(source_->range, value))
+    fail("is {}, but must be {}", value, describe(source_->range));
+}
+
+std::int64_t Setting::integer() const {
+  const double value = number();
+  if (value != std::trunc(value)) fail("{} is not a whole number", quoted());
+  if (std::abs(value) >= 0x1p63) fail("{} is too large for a whole number", quoted());
+  return json_of(json_).get<std::int64_t>();
+}
+
+std::string Setting::text() const {
+  if (!is_text()) fail("{} is not a text in quotes", quoted());
+  return json_of(json_).get<std::string>();
+}
+
+std::size_t Setting::choice(std::span<const std::string_view> names) const {
+  const std::string given = is_text() ? text() : quoted();
+  const auto found = std::ranges::find(names, given);
+  if (found == names.end()) fail("{} is not one of the choices{}", quoted(), suggest(given, names));
+  return found - names.begin();
+}
+
+std::string Setting::input_file() const {
+  const std::string path = fs::path(source_->document.origin(path_).folder) / text();
+  std::error_code error;
+  const fs::file_status status = fs::status(path, error);
+  if (text().empty() || status.type() == fs::file_type::not_found) fail("there is no file \"{}\"", path);
+  if (error) fail("{}: {}", path, error.message());
+  if (!fs::is_regular_file(status) && !fs::is_directory(status)) {
+    fail("{} is a pipe or a device, which cannot be read twice; save its content to a file", path);
+  }
+  source_->files.push_back({text(), path, false});
+  return path;
+}
+
+std::string Setting::output_file() const {
+  const fs::path path = fs::path(source_->document.origin(path_).folder) / text();
+  std::error_code ignored;
+  if (text().empty() || fs::is_directory(path, ignored)) fail("{} is a folder, not a file's name", quoted());
+  source_->files.push_back({text(), path, true});
+  return path;
+}
+
+std::vector<Setting> Setting::items() const {
+  if (!is_list()) fail("{} is not a list", quoted());
+  std::vector<Setting> items;
+  for (const Json& item : json_of(json_))
+    items.push_back(child(&item, fmt::format("{}[{}]", path_, items.size())));
+  return items;
+}
+
+std::vector<std::string> Setting::keys() const {
+  if (!is_object()) fail("{} is not an object in braces", quoted());
+  std::vector<std::string> keys;
+  for (const auto& item : json_of(json_).items()) {
+    if (!item.value().is_null()) keys.push_back(item.key());
+  }
+  return keys;
+}
+
+bool Setting::has(std::string_view key) const {
+  const auto found = json_of(json_).find(std::string(key));
+  return found != json_of(json_).end() && !found->is_null();
+}
+
+Setting Setting::operator[](std::string_view key) const {
+  if (!is_object()) fail("{} is not an object in braces", quoted());
+  if (!has(key)) fail("\"{}\" is missing", key);
+  return child(&json_of(json_)[std::string(key)],
+               fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key));
+}
+
+void Setting::allow_keys(std::span<const std::string_view> allowed) const {
+  for (const std::string& key : keys()) {
+    if (std::ranges::count(allowed, key) == 0)
+      (*this)[key].fail("there is no such key{}", suggest(key, allowed));
+  }
+}
+
+Setting Setting::unbounded() const {
+  Setting free = *this;
+  free.bounded_ = false;
+  return free;
+}
+
+std::string Setting::quoted() const {
+  constexpr std::size_t longest = 60;
+  std::string text = to_text(json_of(json_));
+  if (text.size() <= longest) return text;
+  std::size_t end = longest;
+  while ((text[end] & 0xC0) == 0x80) --end;  // Not in the middle of a character
+  return text.substr(0, end) + "...";
+}
+
+void Setting::refuse(const std::string& problem) const {
+  throw BadInput("{}{}", source_->document.place(path_), problem);
+}
+
+Setting Setting::child(const void* json, std::string path) const {
+  Setting setting(json, std::move(path), *source_);
+  setting.bounded_ = bounded_;
+  return setting;
+}
+
+}  // namespace cosmoloom

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cosmoloom/slots.hpp>
+
+#include <string>
+#include <vector>
+
+#include "graph/document.hpp"
+
+namespace cosmoloom {
+
+/// A file that an option names.
+struct FileUse {
+  std::string written;  ///< As the pipeline has it
+  std::string path;     ///< From the working directory
+  bool is_output = false;
+};
+
+/// What the settings of one option share: where they come from, their range, and the files that they named.
+struct detail::SettingSource {
+  const Document& document;
+  Range range{};
+  std::vector<FileUse> files{};
+};
+
+/// "at least 0 and below 1"; empty if there is no limit.
+std::string describe(const detail::Range& range);
+
+}  // namespace cosmoloom
