@@ -1,0 +1,337 @@
+// Compiled once for each SIMD target, hence Highway's form of include guard.
+#if defined(COSMOLOOM_NEAREST_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef COSMOLOOM_NEAREST_INL
+#undef COSMOLOOM_NEAREST_INL
+#else
+#define COSMOLOOM_NEAREST_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+#include "spatial/search.hpp"
+#include "spatial/smallest-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace cosmoloom::HWY_NAMESPACE {
+
+/// Finds the nearest points to a group of neighbouring queries, one query in each lane. It packs the points
+/// in a shell around the group's bounds, offers each to all lanes, and adds shells until no lane can improve.
+///
+/// A key is a squared distance. In float, coordinates are offsets from the group's centre, and `find` gives
+/// up where that cannot work. In double they are the catalogue's own, and each pair takes its nearest image.
+template <class T>
+class Nearest {
+ public:
+  using D = typename Smallest<T>::D;
+  using V = hn::Vec<D>;
+  using Bits = hwy::MakeUnsigned<T>;
+  static constexpr D d{};
+  static constexpr hn::RebindToUnsigned<D> du{};
+  static constexpr std::size_t lanes = Smallest<T>::lanes;
+  static constexpr bool exact = std::is_same_v<T, double>;
+
+  /// With `identify`, the low bits of a key tell which point it belongs to, for `separation`.
+  Nearest(const detail::Search& search, bool identify)
+      : search_(search),
+        ranks_(search.k + (identify ? 1 : 0)),
+        batch_(ranks_ <= Smallest<T>::few ? 192 : 4 * std::bit_ceil(ranks_)),
+        index_mask_(!identify ? 0
+                    : exact   ? 0xffffffff
+                              : 0x1ff),
+        enough_(static_cast<T>(search.enough * search.enough)),
+        reach_(static_cast<T>(std::min<double>(search.reach * search.reach * (1 + 1e-6) + 2 * tiny,
+                                               std::numeric_limits<T>::max()))),
+        smallest_(ranks_),
+        keys_((batch_ + lanes) * lanes) {
+    const std::optional<Box>& box = search.points->box();
+    for (std::size_t a = 0; a < 3; ++a) {
+      period_[a] = box ? (*box)[a] : std::numeric_limits<double>::infinity();
+      packed_[a] = Buffer<T>(batch_ + 2 * lanes);
+    }
+    const double spacing = search.points->spacing(), k = static_cast<double>(search.k) / std::numbers::pi;
+    const double radius = search.half_length ? spacing * std::sqrt(k * spacing / (2 * *search.half_length))
+                                             : spacing * std::cbrt(0.75 * k);
+    typical_ = static_cast<T>(std::clamp<double>(2 * radius * radius, tiny, std::max(reach_, tiny)));
+  }
+
+  /// Forgets the last group's radius, so that a strip's result does not depend on which came before it.
+  void start_strip() { last_radius_ = -1; }
+
+  bool find(const CellGrid& queries, std::size_t begin, std::size_t count) {
+    if (!load_group(queries, begin, count)) return false;
+    smallest_.clear();
+    kept_count_ = 0;
+    worst_ = reach_;
+    hn::Store(hn::Set(d, reach_), d, bound_);
+    for (T inner = -1, outer = first_radius();; inner = outer, outer = std::min(worst_, outer * T{2.5})) {
+      if (!offer_shell(inner, outer)) return false;
+      if (worst_ <= outer || worst_ <= enough_) break;
+    }
+    last_radius_ = worst_;
+    if (index_mask_ != 0) settle_ties();
+    return true;
+  }
+
+  /// The key of each lane's k-th neighbour; beyond the reach, only a key that is beyond it too.
+  V key(std::size_t k) const { return hn::Load(d, smallest_.rank(k - 1)); }
+
+  /// Of each lane's k-th neighbour: the squared distance across the line of sight, and the distance along it.
+  HWY_INLINE void separation(std::size_t k, V& across, V& along) const {
+    const auto index = hn::BitCast(hn::RebindToSigned<D>(), hn::And(key(k), index_bits()));
+    V delta[3];
+    for (std::size_t a = 0; a < 3; ++a) {
+      delta[a] = difference(hn::GatherIndex(d, kept_[a].data(), index), hn::Load(d, query_[a]), period(a));
+    }
+    const V square = add_square(delta[1], hn::Mul(delta[0], delta[0]));
+    across = hn::IfThenElse(hn::Eq(key(k), hn::Set(d, none)), key(k), square);
+    along = hn::Abs(delta[2]);
+  }
+
+ private:
+  static constexpr T none = Smallest<T>::none, tiny = std::numeric_limits<T>::min();
+
+  V index_bits() const { return hn::BitCast(d, hn::Set(du, index_mask_)); }
+  V period(std::size_t axis) const { return hn::Set(d, static_cast<T>(period_[axis])); }
+
+  static HWY_INLINE V difference(V a, V b, V period) {
+    if constexpr (!exact) return hn::Sub(a, b);
+    const V apart = hn::Abs(hn::Sub(a, b));
+    return hn::Min(apart, hn::Sub(period, apart));
+  }
+
+  /// Never fused in double, which must round alike on every target.
+  static HWY_INLINE V add_square(V x, V sum) {
+    return exact ? hn::Add(hn::Mul(x, x), sum) : hn::MulAdd(x, x, sum);
+  }
+
+  /// The subtraction is in double, so that float keeps its precision in a box of any size.
+  static HWY_INLINE V load_coordinates(const double* from, [[maybe_unused]] double origin) {
+    if constexpr (exact) {
+      return hn::LoadU(d, from);
+    } else {
+#if HWY_TARGET == HWY_SCALAR
+      return hn::Set(d, static_cast<T>(*from - origin));
+#else
+      const hn::Half<D> half;
+      const hn::Rebind<double, hn::Half<D>> wide;
+      const auto centre = hn::Set(wide, origin);
+      return hn::Combine(d, hn::DemoteTo(half, hn::Sub(hn::LoadU(wide, from + lanes / 2), centre)),
+                         hn::DemoteTo(half, hn::Sub(hn::LoadU(wide, from), centre)));
+#endif
+    }
+  }
+
+  /// Spare lanes repeat the first query.
+  bool load_group(const CellGrid& queries, std::size_t begin, std::size_t count) {
+    double radius = 0;
+    for (std::size_t a = 0; a < 3; ++a) {
+      const double* from = queries.coordinates(a).data() + begin;
+      const V offsets = load_coordinates(from, *from);
+      const V filled = hn::IfThenElse(hn::FirstN(d, count), offsets, hn::Set(d, exact ? *from : 0));
+      const double low = hn::GetLane(hn::MinOfLanes(d, filled)),
+                   high = hn::GetLane(hn::MaxOfLanes(d, filled));
+      centre_[a] = (exact ? 0 : *from) + (low + high) / 2;
+      const V first = hn::Set(d, static_cast<T>(exact ? *from : *from - centre_[a]));
+      hn::Store(hn::IfThenElse(hn::FirstN(d, count), load_coordinates(from, centre_[a]), first), d,
+                query_[a]);
+      slack_[a] = 1e-15 * (std::abs(centre_[a]) + (std::isinf(period_[a]) ? 0 : period_[a]));
+      half_[a] = static_cast<T>((high - low) / 2 * (1 + 1e-6) + slack_[a]);
+      radius += static_cast<double>(half_[a]) * half_[a];
+    }
+    return exact || std::sqrt(radius) <= search_.float_radius;
+  }
+
+  /// Squared, as are all radii here. Too large a one costs far more than another shell does.
+  T first_radius() const {
+    const T size =
+        half_[0] * half_[0] + half_[1] * half_[1] + (search_.half_length ? 0 : half_[2] * half_[2]);
+    const T guess = last_radius_ < 0 ? std::min(typical_, size) : std::max(last_radius_, size / 64);
+    return std::min(guess > typical_ * T{1e-12} ? guess : typical_, reach_);
+  }
+
+  bool find_runs(T outer) {
+    Region region;
+    const double radius = std::sqrt(outer);
+    for (std::size_t a = 0; a < 3; ++a) {
+      const double margin = a == 2 ? search_.half_length.value_or(radius) : radius;
+      const double half = (half_[a] + margin) * (1 + 1e-5) + slack_[a];
+      if (!exact && 2 * half >= period_[a]) return false;
+      region.low[a] = centre_[a] - half;
+      region.high[a] = centre_[a] + half;
+    }
+    if constexpr (exact) {
+      search_.points->find_distinct_runs(region, runs_);
+    } else {
+      search_.points->find_runs(region, runs_);
+    }
+    return true;
+  }
+
+  /// Offers the points whose distance from the group's bounds is in (inner, outer].
+  bool offer_shell(T inner, T outer) {
+    if (!find_runs(outer)) return false;
+    const CellGrid& points = *search_.points;
+    const double* from[3];
+    T* to[3];
+    V half[3], centre[3], periods[3];
+    for (std::size_t a = 0; a < 3; ++a) {
+      from[a] = points.coordinates(a).data();
+      to[a] = packed_[a].data();
+      half[a] = hn::Set(d, half_[a]);
+      centre[a] = hn::Set(d, static_cast<T>(exact ? centre_[a] : 0));
+      periods[a] = period(a);
+    }
+    const bool cylinder = search_.half_length.has_value();
+    const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
+    const std::size_t batch = batch_;
+    std::size_t count = 0;
+    for (const GridRun& run : runs_) {
+      const double origin[3] = {centre_[0] - run.shift[0], centre_[1] - run.shift[1],
+                                centre_[2] - run.shift[2]};
+      for (std::size_t i = run.begin, end = run.end; i < end; i += lanes) {
+        V x[3], gap[3];
+        for (std::size_t a = 0; a < 3; ++a) {
+          x[a] = load_coordinates(from[a] + i, origin[a]);
+          const V apart = exact ? difference(x[a], centre[a], periods[a]) : hn::Abs(x[a]);
+          gap[a] = hn::Max(hn::Sub(apart, half[a]), hn::Zero(d));
+        }
+        const V across = add_square(gap[1], hn::Mul(gap[0], gap[0]));
+        const V square = cylinder ? hn::IfThenElse(hn::Le(gap[2], half_length), across, hn::Set(d, none))
+                                  : add_square(gap[2], across);
+        const auto keep =
+            hn::And(hn::And(hn::Gt(square, hn::Set(d, inner)), hn::Le(square, hn::Set(d, outer))),
+                    hn::FirstN(d, std::min(end - i, lanes)));
+        for (std::size_t a = 0; a < 3; ++a) hn::StoreU(hn::Compress(x[a], keep), d, to[a] + count);
+        count += hn::CountTrue(d, keep);
+        if (HWY_UNLIKELY(count >= batch)) {
+          if (!offer_packed(std::exchange(count, 0))) return false;
+          if (worst_ <= enough_) return true;
+          outer = std::min(outer, worst_);
+        }
+      }
+    }
+    return offer_packed(count);
+  }
+
+  HWY_NOINLINE bool offer_packed(std::size_t count) {
+    std::size_t useful = 0;
+    if (index_mask_ != 0) {
+      if (kept_[0].size() <= kept_count_ + count) {
+        for (std::vector<T>& column : kept_) column.resize(2 * (kept_count_ + count) + 1);
+      }
+      useful = make_keys<true, false>(count);
+      kept_count_ += useful;
+      if (kept_count_ > index_mask_) return false;
+    } else {
+      useful = search_.half_length ? make_keys<false, true>(count) : make_keys<false, false>(count);
+    }
+    smallest_.insert(keys_.data(), useful);
+    const V reach = hn::Set(d, reach_);
+    const V bound = hn::Min(hn::Or(hn::Min(key(search_.k), reach), index_bits()), reach);
+    hn::Store(bound, d, bound_);
+    worst_ = hn::GetLane(hn::MaxOfLanes(d, bound));
+    return true;
+  }
+
+  /// Writes the keys of those packed points that are of use to some lane, and returns their number.
+  template <bool identify, bool cylinder>
+  std::size_t make_keys(std::size_t count) {
+    const T *x = packed_[0].data(), *y = packed_[1].data(), *z = packed_[2].data();
+    const std::size_t first = kept_count_;
+    T *kept_x = kept_[0].data(), *kept_y = kept_[1].data(), *kept_z = kept_[2].data(), *keys = keys_.data();
+    const V qx = hn::Load(d, query_[0]), qy = hn::Load(d, query_[1]), qz = hn::Load(d, query_[2]);
+    const V px = period(0), py = period(1), pz = period(2), bound = hn::Load(d, bound_), bits = index_bits();
+    const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
+    std::size_t useful = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const V dx = difference(qx, hn::Set(d, x[i]), px), dy = difference(qy, hn::Set(d, y[i]), py),
+              dz = difference(qz, hn::Set(d, z[i]), pz);
+      // An index in the bits of zero would be a subnormal number, which some programs have flushed.
+      const V across = add_square(dy, identify ? add_square(dx, hn::Set(d, tiny)) : hn::Mul(dx, dx));
+      V key = cylinder ? hn::IfThenElse(hn::Le(hn::Abs(dz), half_length), across, hn::Set(d, none))
+                       : add_square(dz, across);
+      const bool wanted = !hn::AllFalse(d, hn::Le(key, bound));
+      if constexpr (identify) {
+        const std::size_t index = first + useful;
+        key = hn::Or(hn::AndNot(bits, key), hn::BitCast(d, hn::Set(du, static_cast<Bits>(index))));
+        kept_x[index] = x[i];
+        kept_y[index] = y[i];
+        kept_z[index] = z[i];
+      }
+      hn::Store(key, d, keys + useful * lanes);
+      useful += wanted;
+    }
+    return useful;
+  }
+
+  /// Keys that differ in their index alone may be in the wrong order. Their lanes are ranked again.
+  void settle_ties() {
+    const V bits = index_bits(), enough = hn::Set(d, enough_), limit = hn::Or(hn::Set(d, reach_), bits);
+    auto tied = hn::FirstN(d, 0);
+    for (std::size_t k = 1; k <= search_.k; ++k) {
+      const V rounded_up = hn::Or(key(k), bits);
+      const auto matters = hn::And(hn::Gt(rounded_up, enough), hn::Le(rounded_up, limit));
+      tied = hn::Or(tied, hn::And(matters, hn::Le(key(k + 1), rounded_up)));
+    }
+    if (hn::AllFalse(d, tied)) return;
+    HWY_ALIGN T flags[lanes];
+    hn::Store(hn::IfThenElseZero(tied, hn::Set(d, 1)), d, flags);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      if (flags[lane] != 0) rank_exactly(lane);
+    }
+  }
+
+  HWY_NOINLINE void rank_exactly(std::size_t lane) {
+    ranking_.clear();
+    const T limit = bound_[lane] * T{1.00001};
+    for (std::size_t i = 0; i < kept_count_; ++i) {
+      T delta[3];
+      for (std::size_t a = 0; a < 3; ++a) {
+        delta[a] = std::abs(kept_[a][i] - query_[a][lane]);
+        if constexpr (exact) delta[a] = std::min(delta[a], period_[a] - delta[a]);
+      }
+      const T across = delta[0] * delta[0] + delta[1] * delta[1], square = across + delta[2] * delta[2];
+      if (square <= limit) ranking_.push_back({{square, delta[2], across}, static_cast<Bits>(i)});
+    }
+    detail::sort_ranking(ranking_);
+    for (std::size_t r = 0; r < search_.k; ++r) {
+      T key = none;
+      if (r < ranking_.size()) {
+        const auto square = std::bit_cast<Bits>(std::max(static_cast<T>(ranking_[r].first[0]), tiny));
+        key = std::bit_cast<T>((square & ~index_mask_) | static_cast<Bits>(ranking_[r].second));
+      }
+      smallest_.rank(r)[lane] = key;
+    }
+  }
+
+  const detail::Search search_;
+  const std::size_t ranks_, batch_;
+  const Bits index_mask_;
+  const T enough_, reach_;
+  T typical_, last_radius_ = -1;
+  double period_[3];
+
+  // The group.
+  alignas(64) T query_[3][lanes];
+  alignas(64) T bound_[lanes];  // A key above this is of no use to the lane
+  T worst_;                     // The largest bound
+  double centre_[3], slack_[3];
+  T half_[3];
+  Smallest<T> smallest_;
+  std::vector<T> kept_[3];  // The points that the indices refer to
+  std::size_t kept_count_ = 0;
+
+  std::vector<GridRun> runs_;
+  Buffer<T> packed_[3], keys_;
+  detail::Ranking ranking_;
+};
+
+}  // namespace cosmoloom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,207 @@
+#include "spatial/search.hpp"
+
+#include <cosmoloom/parallel.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <cmath>
+#include <mutex>
+#include <numbers>
+#include <utility>
+
+#include "spatial/simd_targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "spatial/search.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "spatial/nearest-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace cosmoloom::HWY_NAMESPACE {
+namespace {
+
+using detail::RadialRow;
+using detail::Search;
+
+template <class T>
+class RadialTally {
+ public:
+  RadialTally(std::span<const Search> searches, std::span<const RadialRow> rows)
+      : first_(searches[0], false), rows_(rows) {
+    if (searches.size() > 1) second_.emplace(searches[1], false);
+    for (const RadialRow& row : rows) {
+      for (const double r : row.radii) squares_.push_back(static_cast<T>(r * r));
+    }
+  }
+
+  void start_strip() {
+    first_.start_strip();
+    if (second_) second_->start_strip();
+  }
+
+  bool add(const CellGrid& queries, std::size_t begin, std::size_t count, std::int64_t* counts) {
+    if (!first_.find(queries, begin, count)) return false;
+    if (second_ && !second_->find(queries, begin, count)) return false;
+    constexpr auto d = Nearest<T>::d;
+    const auto real = hn::FirstN(d, count);
+    const T* square = squares_.data();
+    for (const RadialRow& row : rows_) {
+      auto key = first_.key(row.k[0]);
+      if (second_) key = hn::Max(key, second_->key(row.k[1]));
+      key = hn::IfThenElse(real, key, hn::Set(d, Smallest<T>::none));
+      for (std::int64_t *total = counts + row.first_count, *end = total + row.radii.size(); total < end;) {
+        *total++ += static_cast<std::int64_t>(hn::CountTrue(d, hn::Le(key, hn::Set(d, *square++))));
+      }
+    }
+    return true;
+  }
+
+ private:
+  Nearest<T> first_;
+  std::optional<Nearest<T>> second_;
+  std::span<const RadialRow> rows_;
+  std::vector<T> squares_;
+};
+
+template <class T>
+class SplitTally {
+ public:
+  SplitTally(const Search& search, std::span<const std::size_t> k, std::span<const double> rp,
+             std::span<const double> pi)
+      : nearest_(search, true), k_(k), pi_(pi.begin(), pi.end()) {
+    for (const double r : rp) rp_squares_.push_back(static_cast<T>(r * r));
+  }
+
+  void start_strip() { nearest_.start_strip(); }
+
+  bool add(const CellGrid& queries, std::size_t begin, std::size_t count, std::int64_t* histogram) {
+    if (!nearest_.find(queries, begin, count)) return false;
+    using Bin = typename Nearest<T>::Bits;
+    constexpr auto d = Nearest<T>::d;
+    constexpr auto du = Nearest<T>::du;
+    const std::size_t width = pi_.size() + 1;
+    const auto one = hn::Set(du, 1), row = hn::Set(du, static_cast<Bin>(width));
+    for (const std::size_t k : k_) {
+      typename Nearest<T>::V across, along;
+      nearest_.separation(k, across, along);
+      auto rp_bin = hn::Zero(du), pi_bin = hn::Zero(du);
+      for (const T edge : rp_squares_) {
+        rp_bin = hn::IfThenElse(hn::RebindMask(du, hn::Gt(across, hn::Set(d, edge))), hn::Add(rp_bin, row),
+                                rp_bin);
+      }
+      for (const T edge : pi_) {
+        pi_bin =
+            hn::IfThenElse(hn::RebindMask(du, hn::Gt(along, hn::Set(d, edge))), hn::Add(pi_bin, one), pi_bin);
+      }
+      HWY_ALIGN Bin bins[Nearest<T>::lanes];
+      hn::Store(hn::Add(rp_bin, pi_bin), du, bins);
+      for (std::size_t lane = 0; lane < count; ++lane) ++histogram[bins[lane]];
+      histogram += (rp_squares_.size() + 1) * width;
+    }
+    return true;
+  }
+
+ private:
+  Nearest<T> nearest_;
+  std::span<const std::size_t> k_;
+  std::vector<T> rp_squares_, pi_;
+};
+
+/// Gives each group of queries to a tally in float, or to one in double where float declines. The counts are
+/// integers, so it does not matter which thread takes which strip.
+template <template <class> class Tally, class... Arguments>
+void tally_groups(const CellGrid& queries, bool try_float, std::span<std::int64_t> totals,
+                  const Arguments&... arguments) {
+  const std::span<const GridRun> strips = queries.strips();
+  std::atomic<std::size_t> next = 0;
+  std::mutex mutex;
+  parallel_for(std::min<std::size_t>(thread_count(), strips.size()), [&](std::size_t) HWY_ATTR {
+    if (next >= strips.size()) return;
+    constexpr std::size_t group = Nearest<float>::lanes, part = Nearest<double>::lanes;
+    Tally<float> quick(arguments...);
+    Tally<double> exact(arguments...);
+    std::vector<std::int64_t> counts(totals.size());
+    for (std::size_t s = next++; s < strips.size(); s = next++) {
+      quick.start_strip();
+      exact.start_strip();
+      for (std::size_t begin = strips[s].begin; begin < strips[s].end; begin += group) {
+        const std::size_t end = std::min<std::size_t>(begin + group, strips[s].end);
+        if (try_float && quick.add(queries, begin, end - begin, counts.data())) continue;
+        for (std::size_t i = begin; i < end; i += part) {
+          exact.add(queries, i, std::min(part, end - i), counts.data());
+        }
+      }
+    }
+    const std::lock_guard lock(mutex);
+    for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += counts[i];
+  });
+}
+
+}  // namespace
+
+void tally_radial(std::span<const Search> searches, const CellGrid& queries, std::span<const RadialRow> rows,
+                  std::span<std::int64_t> counts) {
+  tally_groups<RadialTally>(queries, searches[0].float_radius >= 0, counts, searches, rows);
+}
+
+void tally_split(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,
+                 std::span<const double> rp, std::span<const double> pi, std::span<std::int64_t> histogram) {
+  // With many neighbours, a float has too few bits for both the index and the distance.
+  const bool try_float = search.float_radius >= 0 && search.k <= 24;
+  tally_groups<SplitTally>(queries, try_float, histogram, search, k, rp, pi);
+}
+
+void write_distances(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,
+                     std::span<double* const> distances) {
+  parallel_blocks(queries.strips().size(), 8, [&](Block block) HWY_ATTR {
+    constexpr std::size_t lanes = Nearest<double>::lanes;
+    Nearest<double> nearest(search, false);
+    for (const GridRun& strip : queries.strips().subspan(block.begin, block.end - block.begin)) {
+      nearest.start_strip();
+      for (std::size_t begin = strip.begin; begin < strip.end; begin += lanes) {
+        const std::size_t count = std::min(lanes, strip.end - begin);
+        nearest.find(queries, begin, count);
+        for (std::size_t i = 0; i < k.size(); ++i) {
+          HWY_ALIGN double found[lanes];
+          hn::Store(hn::Sqrt(nearest.key(k[i])), nearest.d, found);
+          for (std::size_t lane = 0; lane < count; ++lane)
+            distances[i][queries.rows()[begin + lane]] = found[lane];
+        }
+      }
+    }
+  });
+}
+
+}  // namespace cosmoloom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace cosmoloom {
+
+HWY_EXPORT(tally_radial);
+HWY_EXPORT(tally_split);
+HWY_EXPORT(write_distances);
+
+void detail::sort_ranking(Ranking& ranking) { std::ranges::sort(ranking); }
+
+void detail::tally_radial(std::span<const Search> searches, const CellGrid& queries,
+                          std::span<const RadialRow> rows, std::span<std::int64_t> counts) {
+  HWY_DYNAMIC_DISPATCH(tally_radial)(searches, queries, rows, counts);
+}
+
+void detail::tally_split(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,
+                         std::span<const double> rp, std::span<const double> pi,
+                         std::span<std::int64_t> histogram) {
+  HWY_DYNAMIC_DISPATCH(tally_split)(search, queries, k, rp, pi, histogram);
+}
+
+void detail::write_distances(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,
+                             std::span<double* const> distances) {
+  HWY_DYNAMIC_DISPATCH(write_distances)(search, queries, k, distances);
+}
+
+}  // namespace cosmoloom
+#endif
