@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cosmoloom/cell_grid.hpp>
+#include <cosmoloom/plugin.hpp>
+
+#include "cdf.hpp"
+
+namespace cosmoloom {
+namespace knn {
+
+enum class Shape { split, cylinder };
+
+}  // namespace knn
+
+template <>
+struct Choices<knn::Shape> {
+  static constexpr std::array<std::string_view, 2> names{"split", "cylinder"};
+};
+
+namespace knn {
+
+/// The scales of a CDF in (rp, pi), and the steps that measure it.
+struct TwoDimensional {
+  Option<Scales> rp{"rp", "Separations across the line of sight", {.unit = "Mpc/h", .min = 0}};
+  Option<Scales> pi{"pi", "Separations along the line of sight", {.unit = "Mpc/h", .min = 0}};
+  Option<Axis> los{"los", "Line of sight", {.fallback = Axis::z}};
+  Option<Shape> shape{
+      "shape",
+      "\"split\" counts a query if its k-th neighbour in three dimensions is within (rp, pi); "
+      "\"cylinder\" counts it if at least k objects are",
+      {.fallback = Shape::split}};
+  PrecisionOption precision;
+
+  /// Refuses a catalogue that these scales cannot be measured on.
+  CellGrid sorted(const Context& context, const Catalog& catalog) const;
+  std::vector<std::int64_t> count(const Context& context, const CellGrid& points, const CellGrid& queries,
+                                  std::span<const std::int64_t> k) const;
+  Summary summarise(const Context& context, std::string_view type, std::span<const std::int64_t> k,
+                    const Tally& tally, const Catalog& catalog) const;
+};
+
+}  // namespace knn
+}  // namespace cosmoloom
