@@ -27,7 +27,8 @@ class ContextBackend {
   /// An empty value for an option that is left out or given as "@node".
   virtual const Value& option(std::size_t slot) const = 0;
   virtual std::span<const Value> inputs(std::size_t slot) const = 0;
-  virtual const ModelBackend& model(std::size_t slot) const = 0;
+  /// Null for an optional port that is left out.
+  virtual const ModelBackend* model(std::size_t slot) const = 0;
   virtual std::vector<double> current_parameters(std::size_t slot) const = 0;
   /// The key of a `Draws` or `FixedDraws` slot, or the seed of a `CurrentSeed`.
   virtual std::uint64_t seed(std::size_t slot) const = 0;
@@ -85,7 +86,12 @@ class Context {
   }
   template <class T>
   Model<T> operator[](const ModelInput<T>& slot) const {
-    return Model<T>(backend_->model(slot.index()));
+    return Model<T>(*backend_->model(slot.index()));
+  }
+  template <class T>
+  std::optional<Model<T>> operator[](const OptionalModelInput<T>& slot) const {
+    const detail::ModelBackend* model = backend_->model(slot.index());
+    return model != nullptr ? std::optional(Model<T>(*model)) : std::nullopt;
   }
   std::vector<double> operator[](const CurrentParameters& slot) const {
     return backend_->current_parameters(slot.index());

@@ -144,6 +144,13 @@ struct ModelInput : Slot {
       : Slot({detail::SlotKind::model, name, help, true, T::type_name}) {}
 };
 
+/// Gives a `std::optional<Model<T>>`, empty if the port is left out.
+template <ValueLike T>
+struct OptionalModelInput : Slot {
+  OptionalModelInput(std::string_view name, std::string_view help)
+      : Slot({detail::SlotKind::model, name, help, false, T::type_name}) {}
+};
+
 /// Gives the current values of a model's parameters, as an emulator or an average needs them.
 struct CurrentParameters : Slot {
   template <class T>

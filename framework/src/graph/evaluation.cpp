@@ -73,8 +73,9 @@ std::span<const Value> Evaluation::inputs(std::size_t slot) const {
   return std::span(inputs_).subspan(first, binding(slot).sources.size());
 }
 
-const detail::ModelBackend& Evaluation::model(std::size_t slot) const {
-  return *std::ranges::find(models_, binding(slot).sources.at(0), &Subgraph::node);
+const detail::ModelBackend* Evaluation::model(std::size_t slot) const {
+  const auto& sources = binding(slot).sources;
+  return sources.empty() ? nullptr : &*std::ranges::find(models_, sources[0], &Subgraph::node);
 }
 
 std::vector<double> Evaluation::current_parameters(std::size_t slot) const {

@@ -23,7 +23,7 @@ class NodeOptions : public detail::ContextBackend {
   const detail::Value& option(std::size_t slot) const override;
 
   std::span<const detail::Value> inputs(std::size_t) const override { refuse(); }
-  const detail::ModelBackend& model(std::size_t) const override { refuse(); }
+  const detail::ModelBackend* model(std::size_t) const override { refuse(); }
   std::vector<double> current_parameters(std::size_t) const override { refuse(); }
   std::uint64_t seed(std::size_t) const override { refuse(); }
   detail::Value prepare(std::string_view, std::span<const std::size_t>, const detail::ValueType&,
