@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cosmoloom/hdf5_file.hpp>
+#include <cosmoloom/record.hpp>
+#include <cosmoloom/table.hpp>
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+// What the files that this plugin writes have in common. `type` is a value's `type_name`.
+
+namespace cosmoloom::io {
+
+/// The separator of the text that a path's extension asks for; empty for HDF5. Refuses any other extension.
+std::optional<char> separator_for(const std::string& path);
+/// Only text that is separated by spaces has comment lines: readers of CSV do not expect them.
+constexpr bool takes_comments(char separator) { return separator == ' '; }
+
+/// `entries` after the name and the version of their format.
+Record stamped(std::string_view type, const Record& entries);
+/// Whether `entries` have that stamp. Refuses another type's stamp, and a version that is too new.
+bool has_stamp(const std::string& path, const Record& entries, std::string_view type);
+
+/// The group that holds a value: the root of a file of its own, or the output `name` of a results file, which
+/// may be left out if there is only one of that type. Empty for a file from elsewhere.
+std::optional<std::string> stored_group(const std::string& path, const Hdf5File& file, std::string_view type,
+                                        const std::optional<std::string>& name);
+
+/// A line "# name = value" for each number, text and one-dimensional array of reals.
+std::string as_comments(const Record& entries);
+/// The entries of such comments.
+Record comment_entries(const Table& table);
+/// An entry that is a number of either kind.
+std::optional<double> find_number(const Record& entries, std::string_view name);
+
+/// Appends the shortest text that reads back as the same real, and never as an integer.
+void append_real(std::string& text, double number);
+/// In quotes, if it would not otherwise be one cell.
+std::string as_cell(std::string_view text, char separator);
+
+}  // namespace cosmoloom::io

@@ -1,0 +1,33 @@
+#include <cosmoloom/files.hpp>
+#include <cosmoloom/plugin.hpp>
+
+#include "catalog_file.hpp"
+#include "own_formats.hpp"
+
+namespace cosmoloom::io {
+
+struct WriteCatalog {
+  static constexpr auto type = "write_catalog";
+  static constexpr auto summary = "Writes a catalogue to a file with no loss of digits, and passes it on.";
+
+  Input<Catalog> catalog{"catalog", "What to write"};
+  Option<OutputFile> path{
+      "path",
+      "The file: .h5, .hdf5, .txt or .dat, which keep the box, redshift and cosmology, or "
+      ".csv or .tsv, which hold a header row and the rows alone"};
+
+  void check(const Context& context) const { separator_for(context[path].path); }
+
+  Catalog evaluate(const Context& context) const {
+    if (const auto separator = separator_for(context[path].path)) {
+      write_text_catalog(context[path].path, context[catalog], *separator);
+    } else {
+      write_record(context[path].path, stamped(Catalog::type_name, context[catalog].to_record()));
+    }
+    return context[catalog];
+  }
+};
+
+COSMOLOOM_NODE(WriteCatalog);
+
+}  // namespace cosmoloom::io
