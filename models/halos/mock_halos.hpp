@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cosmoloom/catalog.hpp>
+#include <cosmoloom/field.hpp>
+#include <cosmoloom/linear_spectrum.hpp>
+#include <cosmoloom/random.hpp>
+
+#include <optional>
+
+namespace cosmoloom::models {
+
+constexpr double heaviest_mock_halo = 1e16;  ///< Msun/h
+
+/// A mesh of nearly cubic cells with `points` along the longest side. By default they are at most 4 Mpc/h
+/// apart, as far as 512 points allow.
+Mesh mock_mesh(const Box& box, std::optional<std::int64_t> points);
+
+/// Halos above `min_mass` at the spectrum's redshift, as the columns `x y z vx vy vz mass id`.
+///
+/// Their numbers follow the mass function. Each starts at a point of a Gaussian field (from the stream
+/// "modes"), chosen with weight exp((b - 1) δ), where b is its bias and δ is smoothed on its own scale. It
+/// then moves by the Zel'dovich approximation, which adds the remaining 1 to its bias and gives its velocity.
+Catalog mock_halos(const Mesh& mesh, const LinearSpectrum& spectrum, const Cosmology& cosmology,
+                   double min_mass, const Random& random);
+
+}  // namespace cosmoloom::models

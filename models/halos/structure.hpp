@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cosmoloom/cosmology.hpp>
+
+// What a halo of `mass` Msun/h is like, for catalogues that do not say.
+
+namespace cosmoloom::models {
+
+/// A halo's mean density over that of matter.
+constexpr double halo_overdensity = 200;
+
+/// R200m, comoving Mpc/h.
+double halo_radius(double mass, const Cosmology& cosmology);
+
+/// R200m over the NFW scale radius (Duffy et al. 2008, table 1: all halos, z = 0 to 2).
+double halo_concentration(double mass, double redshift);
+
+/// Along one axis in km/s, for an isothermal sphere of this comoving `radius`: σ² = G M / 2 R.
+double halo_velocity_dispersion(double mass, double radius, double redshift);
+
+}  // namespace cosmoloom::models
