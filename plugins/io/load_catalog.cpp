@@ -66,16 +66,26 @@ Shared<double> changed(std::span<const double> values, const Change& change) {
 struct Extent {
   double least = HUGE_VAL, most = -HUGE_VAL;
   bool finite = true;
+
+  void add(const Extent& other) {
+    if (other.least < least) least = other.least;
+    if (other.most > most) most = other.most;
+    finite &= other.finite;
+  }
 };
 
 Extent extent_of(std::span<const double> values) {
-  Extent extent;
-  for (const double value : values) {
-    extent.least = std::min(extent.least, value);
-    extent.most = std::max(extent.most, value);
-    extent.finite &= std::isfinite(value);
-  }
-  return extent;
+  constexpr std::size_t block_size = 1 << 16;
+  std::vector<Extent> parts(block_count(values.size(), block_size));
+  parallel_blocks(values.size(), block_size, [&](Block block) {
+    Extent part;
+    for (std::size_t i = block.begin; i < block.end; ++i)
+      part.add({values[i], values[i], std::isfinite(values[i])});
+    parts[block.index] = part;
+  });
+  Extent whole;
+  for (const Extent& part : parts) whole.add(part);
+  return whole;
 }
 
 /// The first row whose id an earlier row has, after that earlier row.

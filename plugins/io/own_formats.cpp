@@ -111,7 +111,7 @@ Record comment_entries(const Table& table) {
   for (const std::string_view comment : table.comments()) {
     const std::size_t equals = comment.find('=');
     const std::string_view name = trim(comment.substr(0, equals));
-    if (equals == npos || name.empty() || name.find_first_of(" /") != npos) continue;
+    if (equals == npos || name.empty() || name == "sep" || name.find_first_of(" /") != npos) continue;
     entries.set(name, parse_value(trim(comment.substr(equals + 1))));
   }
   return entries;

@@ -155,6 +155,10 @@ class SummaryReading {
         columns.emplace_back(find(parse_heading(table_.names()[column]).name));
         summary_.axes.push_back(axis_from_column(table_, column, entries_, !summary_.statistic.empty()));
       }
+      if (columns.empty() && keys_.size() > 1 && summary_.statistic.empty()) {
+        throw BadInput("{}: the columns of the axes must come before the values, unless \"like\" is set",
+                       path());
+      }
       return columns;
     }
     for (const SummaryAxis& axis : like_->axes)

@@ -2,6 +2,7 @@
 #include <cosmoloom/parallel.hpp>
 #include <cosmoloom/table.hpp>
 
+#include "io/plain_row.hpp"
 #include "io/table_layout.hpp"
 #include "io/text_stream.hpp"
 
@@ -40,7 +41,8 @@ class Body {
 };
 
 bool is_row(const TableLayout& layout, std::string_view line) {
-  if (!line.empty() && line[0] >= '0' && line[0] <= '9') return true;
+  const std::size_t first = line.find_first_not_of(" -");
+  if (first != std::string_view::npos && line[first] >= '0' && line[first] <= '9') return true;
   // Files that were joined repeat their header.
   return !comment_in(line) && !is_blank(line) && trim(line) != layout.header_line;
 }
@@ -81,6 +83,20 @@ void for_each_row(const TableLayout& layout,
 void split_row(const TableLayout& layout, std::string_view line, Cells& cells) {
   if (!split_cells(line, layout.separator, cells)) {
     throw BadInput("a quote is not closed; a cell cannot go on over several lines");
+  }
+}
+
+bool may_be_totals(std::string_view text) {
+  text = trim(text);
+  return !text.empty() && std::string_view("TtGgSs").find(text[0]) != std::string_view::npos;
+}
+
+/// A spreadsheet's last row may sum up the others, which nothing else shows if its first cell is not read.
+void refuse_totals(const Cells& cells) {
+  if (!may_be_totals(cells[0])) return;
+  for (const std::string_view word : {"total", "totals", "grand total", "sum"}) {
+    if (!same_but_for_case(cells[0].substr(0, cells[0].find(':')), word)) continue;
+    throw BadInput("\"{}\" sums up other rows; delete it or make it a comment", cells[0]);
   }
 }
 
@@ -152,27 +168,55 @@ struct Piece {
   std::string problem;
 };
 
+void add_row(const TableLayout& layout, std::span<const ColumnRequest> requests, const Cells& cells,
+             std::span<TableColumn> columns) {
+  if (cells.size() < layout.width || filled_width(cells) > layout.width) {
+    const std::size_t count = filled_width(cells);
+    throw BadInput("there {} {} {}, but {} {}", count == 1 ? "is" : "are", count,
+                   count == 1 ? "cell" : "cells",
+                   layout.names.empty() ? "the other rows have" : "the header has", layout.width);
+  }
+  refuse_totals(cells);
+  for (std::size_t i = 0; i < requests.size(); ++i) add_cell(layout, cells, requests[i], columns[i]);
+}
+
+/// Adds nothing, and returns false, unless every cell fits its column as that now is.
+bool add_plain_row(std::span<const ColumnRequest> requests, std::span<const PlainCell> cells,
+                   std::span<TableColumn> columns) {
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    const bool takes_integers = std::holds_alternative<Integers>(columns[i]);
+    if (requests[i].type == CellType::text || (takes_integers && !cells[requests[i].column].whole))
+      return false;
+  }
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    if (auto* reals = std::get_if<Reals>(&columns[i])) reals->push_back(cells[requests[i].column].real);
+    if (auto* integers = std::get_if<Integers>(&columns[i]))
+      integers->push_back(cells[requests[i].column].integer);
+  }
+  return true;
+}
+
 void parse_piece(const TableLayout& layout, std::span<const ColumnRequest> requests, Piece& piece) {
   Cells cells;
-  piece.lines = 0;
+  std::vector<PlainCell> plain(layout.width);
+  for (const ColumnRequest& request : requests) plain[request.column].wanted = true;
+  std::size_t lines = 0;
   try {
     for (std::string_view rest = piece.text; !rest.empty();) {
       const std::string_view line = take_line(rest);
-      ++piece.lines;
+      ++lines;
       if (!is_row(layout, line)) continue;
-      split_row(layout, line, cells);
-      if (cells.size() < layout.width || filled_width(cells) > layout.width) {
-        const std::size_t count = filled_width(cells);
-        throw BadInput("there {} {} {}, but {} {}", count == 1 ? "is" : "are", count,
-                       count == 1 ? "cell" : "cells",
-                       layout.names.empty() ? "the other rows have" : "the header has", layout.width);
+      if (layout.decimal_mark == '.' && !may_be_totals(line) &&
+          scan_plain_row(line, layout.separator, plain) && add_plain_row(requests, plain, piece.columns)) {
+        continue;
       }
-      for (std::size_t i = 0; i < requests.size(); ++i)
-        add_cell(layout, cells, requests[i], piece.columns[i]);
+      split_row(layout, line, cells);
+      add_row(layout, requests, cells, piece.columns);
     }
   } catch (const BadInput& error) {
     piece.problem = error.what();
   }
+  piece.lines = lines;
 }
 
 /// Moves the cells of `part` to the end of `column`, and leaves both of one type.

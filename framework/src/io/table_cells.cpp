@@ -13,14 +13,38 @@ constexpr auto npos = std::string_view::npos;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_space(char c) { return c == ' ' || c == '\t'; }
+bool is_visible_ascii(char c) { return c > ' ' && c <= '~'; }
 bool all_digits(std::string_view text) { return !text.empty() && std::ranges::all_of(text, is_digit); }
 
+constexpr std::string_view no_break_space = "\u00A0";
 /// No-break, thin, narrow and zero-width spaces, and the byte-order mark of a file that was appended.
-constexpr std::string_view wide_spaces[] = {"\u00A0", "\u2009", "\u202F", "\u200B", "\uFEFF"};
+constexpr std::string_view wide_spaces[] = {no_break_space, "\u2009", "\u202F", "\u200B", "\uFEFF"};
 
 bool starts_with_spreadsheet_error(std::string_view text) {
   constexpr std::string_view errors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
   return std::ranges::any_of(errors, [&](std::string_view error) { return text.starts_with(error); });
+}
+
+std::size_t leading_spaces(std::string_view text, char separator) {
+  std::size_t at = 0;
+  while (at < text.size() && !is_visible_ascii(text[at])) {
+    if (text[at] == ' ' || (text[at] == '\t' && separator != '\t')) {
+      ++at;
+    } else if (text.substr(at).starts_with(no_break_space)) {
+      at += no_break_space.size();
+    } else {
+      break;
+    }
+  }
+  return at;
+}
+
+/// The first separator from `at` on, or the end of the line.
+std::size_t cell_end(std::string_view line, std::size_t at, char separator) {
+  if (separator != blanks) return std::min(line.find(separator, at), line.size());
+  while (at < line.size() && (is_visible_ascii(line[at]) || leading_spaces(line.substr(at, 2), blanks) == 0))
+    ++at;
+  return at;
 }
 
 /// The quote that closes the one at the start of `text`; two in a row stand for one.
@@ -118,34 +142,32 @@ std::optional<std::string_view> comment_in(std::string_view line) {
 
 bool is_blank(std::string_view line) {
   line = trim(line);
-  if (line.find_first_not_of(" \t,;|\"\f") == npos) return true;
-  return line.find_first_not_of(" \t,;|-=+:") == npos &&
-         (line.find("---") != npos || line.find("===") != npos);
+  return line.find_first_not_of(" \t\f,;|\"-=+:") == npos || line.starts_with("```");
 }
 
 bool split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
-  const char other_separator = separator == blanks ? '\t' : separator;
-  for (std::size_t at = 0;; ++at) {
-    while (at < line.size() && is_space(line[at]) && (separator != '\t' || line[at] == ' ')) ++at;
-    const std::string_view rest = line.substr(at);
-    if (separator == blanks && (rest.empty() || (rest[0] == '#' && !starts_with_spreadsheet_error(rest)))) {
+  while (true) {
+    line.remove_prefix(leading_spaces(line, separator));
+    if (separator == blanks && (line.empty() || (line[0] == '#' && !starts_with_spreadsheet_error(line)))) {
       return true;
     }
     std::size_t quote = npos;
-    if (rest.starts_with('"') || rest.starts_with('\'')) {
-      quote = closing_quote(rest);
-      if (quote == npos && rest[0] == '"') {
-        cells.push_back(rest);
+    if (!line.empty() && (line[0] == '"' || line[0] == '\'')) {
+      quote = closing_quote(line);
+      if (quote == npos && line[0] == '"') {
+        cells.push_back(line);
         return false;
       }
     }
-    std::size_t end = quote == npos ? 0 : quote;
-    while (end < rest.size() && rest[end] != separator && rest[end] != other_separator) ++end;
-    const std::string_view cell = trim(rest.substr(0, end));
-    cells.push_back(quote != npos && quote + 1 == cell.size() ? trim(cell.substr(1, quote - 1)) : cell);
-    at += end;
-    if (at == line.size()) return true;
+    const std::size_t end = cell_end(line, quote == npos ? 0 : quote, separator);
+    std::string_view cell(line.data(), end);
+    if (!cell.empty() && !(is_visible_ascii(cell.front()) && is_visible_ascii(cell.back())))
+      cell = trim(cell);
+    if (quote != npos && quote + 1 == cell.size()) cell = trim(cell.substr(1, quote - 1));
+    cells.emplace_back(cell.data(), cell.size());
+    if (end == line.size()) return true;
+    line.remove_prefix(separator == blanks ? end : end + 1);
   }
 }
 

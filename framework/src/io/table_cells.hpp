@@ -25,7 +25,7 @@ bool same_but_for_case(std::string_view a, std::string_view b);
 
 /// What follows the comment mark; empty if the line is no comment.
 std::optional<std::string_view> comment_in(std::string_view line);
-/// Whether a line holds nothing but separators, or is a ruled line.
+/// Whether a line holds nothing but separators, or is a ruled line or a Markdown fence.
 bool is_blank(std::string_view line);
 
 /// Cuts a line into trimmed cells without their quotes. False if a quote is left open.

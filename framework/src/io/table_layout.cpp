@@ -5,6 +5,7 @@
 #include "io/text_stream.hpp"
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <tuple>
 
@@ -275,18 +276,18 @@ class Reading {
     }
   }
 
-  /// A comma if some number can only have a decimal comma, and none can only have a decimal point.
+  /// The mark that more columns show to be one of decimals, not of thousands.
   char decimal_mark() const {
-    bool comma = false, point = false;
+    std::set<std::size_t> commas, points;
     for (const Row& row : data()) {
-      for (const std::string_view cell : row.cells) {
+      for (std::size_t column = 0; column < row.width; ++column) {
+        const std::string_view cell = row.cells[column];
         const std::size_t last = cell.find_last_of(".,");
-        if (last == npos || cell.find(cell[last]) != last) continue;
-        if (!may_be_thousands(cell, cell[last]) && is_number(cell))
-          (cell[last] == ',' ? comma : point) = true;
+        if (last == npos || cell.find(cell[last]) != last || may_be_thousands(cell, cell[last])) continue;
+        if (is_number(cell)) (cell[last] == ',' ? commas : points).insert(column);
       }
     }
-    return comma && !point ? ',' : '.';
+    return commas.size() > points.size() ? ',' : '.';
   }
 
   /// Without its index, the header that pandas gives unnamed columns looks like a row.

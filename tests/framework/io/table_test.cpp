@@ -28,6 +28,8 @@ TEST_F(Tables, GiveTheSameColumnsHoweverTheyWereSaved) {
   for (const char* text : {
            "x,y\n1.5,-2\n3,400\n",
            "x,y\n1.5,-2\n3,400",
+           "```csv\nx,y\n-,-\n1.5,-2\n3,400\n```\n",
+           "# x\u00A0y\n1.5\u00A0-2\n3 \u00A0400\n",
            "X;Y\r\n1,5;-2\r\n3;400\r\n",
            "sep=;\nx;y;\n1,5;-2;\n;;\n3;400;\n",
            "x\ty\n1,5\t-2\n3\t400\n",
@@ -86,6 +88,8 @@ TEST_F(Tables, NameTheLineAndTheCauseOfAFault) {
   EXPECT_REFUSED(table("x;y\n1.234;2,5\n").reals(0), "decimals or thousands");
   EXPECT_REFUSED(table("x,y\n1,2\n3,\"a\nb\"\n").reals(0), "line 3: a quote is not closed");
   EXPECT_REFUSED(table("0,1,2\n0.5,1.5,2.5\n"), "may be a header or a row");
+  EXPECT_REFUSED(table("x;y;z;n\n1.5e3;2,5;3,5;1.234\n").reals(3), "decimals or thousands");
+  EXPECT_REFUSED(table("name,x\na,1\nb,2\nTotal,3\n").reals(1), "line 4: \"Total\" sums up other rows");
   EXPECT_REFUSED(table("x,X\n1,2\n").find("x"), "both named");
   EXPECT_REFUSED(table("\n").reals(0), "holds no table");
 }
@@ -133,6 +137,21 @@ TEST_F(Tables, OfManyPiecesComeBackExactlyOnAnyThreadCount) {
   }
   EXPECT_EQ(whole.line_of(299999), 300301);
   EXPECT_REFUSED(table(text + "x,1\n").reals(0), "line 300302:");
+}
+
+TEST_F(Tables, RoundDecimalsOfAnyLengthAsTheCLibraryDoes) {
+  std::mt19937_64 engine(2);
+  std::string text;
+  Reals expected;
+  for (int row = 0; row < 50000; ++row) {
+    std::string digits = std::to_string(engine()).substr(0, 1 + engine() % 19);
+    const std::size_t point = 1 + engine() % digits.size();
+    const std::string number =
+        fmt::format("{}{}.{}", row % 2 == 0 ? "" : "-", digits.substr(0, point), digits.substr(point));
+    expected.push_back(std::strtod(number.c_str(), nullptr));
+    text += fmt::format("name {}\n", number);
+  }
+  EXPECT_TRUE(table(text).reals(1) == expected);
 }
 
 TEST_F(Tables, GiveAWrappedMatrixInReadingOrder) {
