@@ -1,8 +1,10 @@
 #include "models/knn/queries.hpp"
 
+#include <cosmoloom/memory.hpp>
 #include <cosmoloom/parallel.hpp>
 
 #include <algorithm>
+#include <numeric>
 
 namespace cosmoloom::models {
 namespace {
@@ -12,10 +14,6 @@ namespace {
 constexpr std::int64_t random_batch_size = 1 << 22, block_side = 100;
 
 std::int64_t parts(std::int64_t items, std::int64_t size) { return (items + size - 1) / size; }
-
-Positions allocate(std::size_t size) {
-  return {Buffer<double>(size), Buffer<double>(size), Buffer<double>(size)};
-}
 
 }  // namespace
 
@@ -28,9 +26,26 @@ Positions BoxQueries::batch(std::int64_t index) const {
   return per_side_ > 0 ? lattice_batch(index) : random_batch(index);
 }
 
+Catalog BoxQueries::catalog() const {
+  require_memory(4.0 * sizeof(double) * static_cast<double>(count_), "a catalogue of the queries");
+  Positions all = allocate_positions(count_);
+  for (std::int64_t index = 0, row = 0; index < batches(); ++index) {
+    const Positions some = batch(index);
+    for (std::size_t a = 0; a < 3; ++a) std::ranges::copy(some[a], all[a].data() + row);
+    row += std::ssize(some[0]);
+  }
+  Buffer<std::int64_t> ids(count_);
+  std::iota(ids.begin(), ids.end(), std::int64_t{0});
+  Catalog catalog;
+  catalog.box = box_;
+  for (std::size_t a = 0; a < 3; ++a) catalog.set(std::array{"x", "y", "z"}[a], std::move(all[a]));
+  catalog.set("id", std::move(ids));
+  return catalog;
+}
+
 Positions BoxQueries::random_batch(std::int64_t index) const {
   const std::int64_t first = index * random_batch_size, size = std::min(random_batch_size, count_ - first);
-  Positions positions = allocate(size);
+  Positions positions = allocate_positions(size);
   parallel_blocks(size, 1 << 14, [&](Block block) {
     for (std::size_t i = block.begin; i < block.end; ++i) {
       const std::array<double, 4> uniforms = draws_.uniforms(first + i);
@@ -50,7 +65,7 @@ Positions BoxQueries::lattice_batch(std::int64_t index) const {
     }
   }
   const std::size_t plane = centres[1].size() * centres[2].size();
-  Positions positions = allocate(centres[0].size() * plane);
+  Positions positions = allocate_positions(centres[0].size() * plane);
   parallel_for(centres[0].size(), [&](std::size_t i) {
     std::size_t row = i * plane;
     for (const double y : centres[1]) {

@@ -9,6 +9,9 @@ namespace cosmoloom::models {
 
 using Positions = std::array<Buffer<double>, 3>;
 
+inline Positions allocate_positions(std::size_t size) {
+  return {Buffer<double>(size), Buffer<double>(size), Buffer<double>(size)};
+}
 inline Vectors view(const Positions& positions) { return {positions[0], positions[1], positions[2]}; }
 
 /// Query points that fill a box. They are made in batches, so that memory does not grow with their number.
@@ -25,6 +28,8 @@ class BoxQueries {
 
   std::int64_t batches() const;
   Positions batch(std::int64_t index) const;
+  /// All batches at once, with ids 0, 1, ...
+  Catalog catalog() const;
 
  private:
   BoxQueries(const Box& box, std::int64_t count, std::int64_t per_side, Random draws)

@@ -1,7 +1,5 @@
 #include "queries.hpp"
 
-#include "models/knn/queries.hpp"
-
 namespace cosmoloom {
 
 using knn::QueryRule;
@@ -42,12 +40,35 @@ bool Queries::are_self(const Context& context) const {
   return rule != nullptr && rule->kind == QueryRule::Kind::self;
 }
 
+models::BoxQueries Queries::in_box(const Context& context, const Catalog& catalog) const {
+  if (!catalog.box) {
+    throw BadInput(
+        "queries: random and grid points need a periodic box, and the catalogue has none; give it its box, "
+        "or give a catalogue of points in its footprint, or \"self\"");
+  }
+  const auto [kind, count] = *context[source].option;
+  if (kind == QueryRule::Kind::grid) return models::BoxQueries::lattice(*catalog.box, count);
+  return models::BoxQueries::random(*catalog.box, count, context[draws].stream("queries"));
+}
+
+Catalog Queries::as_catalog(const Context& context, const Catalog& catalog) const {
+  if (are_self(context)) return catalog;
+  if (const Catalog* other = context[source].input) {
+    require_same_box(catalog, *other, "queries");
+    return *other;
+  }
+  Catalog made = in_box(context, catalog).catalog();
+  made.redshift = catalog.redshift;
+  made.cosmology = catalog.cosmology;
+  return made;
+}
+
 Tally Queries::tally(const Context& context, const Catalog& catalog, const CellGrid& points,
                      FunctionRef<std::vector<std::int64_t>(const CellGrid&)> count) const {
   Tally total;
   const auto add = [&](const CellGrid& batch) { total.add(count(batch), batch.size()); };
   const GridLayout layout{.along = points.along()};
-  const auto [rule, other] = context[source];
+  const Catalog* other = context[source].input;
   if (are_self(context) || other == &catalog) {
     add(points);
     return total;
@@ -59,16 +80,8 @@ Tally Queries::tally(const Context& context, const Catalog& catalog, const CellG
     return total;
   }
 
-  if (!catalog.box) {
-    throw BadInput(
-        "queries: random and grid points need a periodic box, and the catalogue has none; give it its box, "
-        "or "
-        "give a catalogue of points in its footprint, or \"self\"");
-  }
+  const models::BoxQueries queries = in_box(context, catalog);
   const Box& box = *catalog.box;
-  const auto queries = rule->kind == QueryRule::Kind::grid
-                           ? models::BoxQueries::lattice(box, rule->count)
-                           : models::BoxQueries::random(box, rule->count, context[draws].stream("queries"));
   const auto sorted = [&](std::int64_t batch) {
     return CellGrid(models::view(queries.batch(batch)), std::nullopt, layout);
   };

@@ -4,6 +4,7 @@
 #include <cosmoloom/plugin.hpp>
 
 #include "cdf.hpp"
+#include "models/knn/queries.hpp"
 
 namespace cosmoloom {
 namespace knn {
@@ -40,6 +41,12 @@ struct Queries {
   /// Sums `count` over the batches of queries. `points` is the grid of `catalog`.
   Tally tally(const Context& context, const Catalog& catalog, const CellGrid& points,
               FunctionRef<std::vector<std::int64_t>(const CellGrid& queries)> count) const;
+
+  /// All the queries at once.
+  Catalog as_catalog(const Context& context, const Catalog& catalog) const;
+
+ private:
+  models::BoxQueries in_box(const Context& context, const Catalog& catalog) const;
 };
 
 }  // namespace knn

@@ -22,6 +22,7 @@ std::vector<std::int64_t> count_knn(const CellGrid& points, const CellGrid& quer
                                     std::span<const std::vector<double>> radii, Precision precision);
 
 /// [pair][r]: the number of queries with at least pair[0] of `first` and pair[1] of `second` within r.
+/// Here a k may be 0, which gives the other one's count alone.
 std::vector<std::int64_t> count_joint_knn(const CellGrid& first, const CellGrid& second,
                                           const CellGrid& queries,
                                           std::span<const std::array<std::int64_t, 2>> pairs,

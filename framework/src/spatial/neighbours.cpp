@@ -82,7 +82,7 @@ std::vector<std::int64_t> count_joint_knn(const CellGrid& first, const CellGrid&
   std::vector<RadialRow> rows;
   for (std::size_t i = 0; i < pairs.size(); ++i) {
     const auto [a, b] = pairs[i];
-    if (!exists(a, first) || !exists(b, second)) continue;
+    if ((a != 0 && !exists(a, first)) || (b != 0 && !exists(b, second))) continue;
     rows.push_back({{static_cast<std::size_t>(a), static_cast<std::size_t>(b)}, radii, i * radii.size()});
   }
   std::vector<std::int64_t> counts(pairs.size() * radii.size());

@@ -49,8 +49,8 @@ class RadialTally {
     const auto real = hn::FirstN(d, count);
     const T* square = squares_.data();
     for (const RadialRow& row : rows_) {
-      auto key = first_.key(row.k[0]);
-      if (second_) key = hn::Max(key, second_->key(row.k[1]));
+      auto key = row.k[0] > 0 ? first_.key(row.k[0]) : hn::Zero(d);
+      if (row.k[1] > 0) key = hn::Max(key, second_->key(row.k[1]));
       key = hn::IfThenElse(real, key, hn::Set(d, Smallest<T>::none));
       for (std::int64_t *total = counts + row.first_count, *end = total + row.radii.size(); total < end;) {
         *total++ += static_cast<std::int64_t>(hn::CountTrue(d, hn::Le(key, hn::Set(d, *square++))));

@@ -11,7 +11,7 @@
 
 namespace cosmoloom::detail {
 
-/// One search for the nearest `k` of `points`, where 1 <= k <= points->size().
+/// One search for the nearest `k` of `points`, where k >= 1.
 struct Search {
   const CellGrid* points;
   std::size_t k;
