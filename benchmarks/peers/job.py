@@ -1,0 +1,22 @@
+"""The exchange between the benchmark program and a Python peer, through the folder given as its argument."""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+
+def serve(measure):
+    """Times measure(job, **positions), which returns the statistic in the node's order.
+
+    The job has "type", "options", "threads" and "boxes"; each port's positions are an (N, 3) array.
+    """
+    folder = Path(sys.argv[1])
+    job = json.loads((folder / "job.json").read_text())
+    positions = {port: np.fromfile(folder / f"{port}.xyz").reshape(3, -1).T.copy() for port in job["boxes"]}
+    start = time.perf_counter()
+    values = measure(job, **positions)
+    seconds = time.perf_counter() - start
+    np.savetxt(folder / "answer.txt", np.append(seconds, values))
