@@ -15,16 +15,25 @@ using Shortlist = std::array<std::uint32_t, Hosts::longest_run>;
 
 /// The places in `keys` of all whose draw is below `chance`, and perhaps of a few more.
 std::span<const std::uint32_t> draws_below(double chance, std::span<const std::uint64_t> keys,
-                                           HaloStream stream, Shortlist& shortlist) {
+                                           HaloLottery lottery, Shortlist& shortlist) {
   if (!(chance > 0)) return {};
   const double padded = chance + 0x1p-30;
   const std::uint64_t limit =
       padded < 1 ? static_cast<std::uint64_t>(padded * 0x1p64) : std::numeric_limits<std::uint64_t>::max();
   std::size_t count = 0;
-  for (std::size_t i = 0; i < keys.size(); ++i) {
+  const auto enter = [&](std::size_t i) {
     shortlist[count] = static_cast<std::uint32_t>(i);
-    count += stream.bits(keys[i]) <= limit ? 1 : 0;
+    count += lottery.bits(keys[i]) <= limit ? 1 : 0;
+  };
+  // The loop waits for memory, not arithmetic, so it asks for each cache line well before it gets there.
+  constexpr std::size_t line = 8;
+  std::size_t i = 0;
+  for (; i + line <= keys.size(); i += line) {
+    __builtin_prefetch(&keys[i] + Hosts::spare_keys);
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < line; ++j) enter(i + j);
   }
+  for (; i < keys.size(); ++i) enter(i);
   return {shortlist.data(), count};
 }
 
@@ -32,7 +41,7 @@ std::span<const std::uint32_t> draws_below(double chance, std::span<const std::u
 
 Census take_census(const Hosts& hosts, std::span<const Hosts::Run> runs, const LrgModel& model,
                    const Random& random) {
-  const HaloStream for_centrals(random, "centrals"), for_satellites(random, "satellites");
+  const HaloLottery for_centrals(random, "centrals"), for_satellites(random, "satellites");
   Census census;
   Shortlist shortlist;
   for (const Hosts::Run& run : runs) {

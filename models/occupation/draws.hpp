@@ -26,12 +26,25 @@ constexpr std::uint64_t golden_step = 0x9e3779b97f4a7c15;
 /// What a halo's draws are made from; it is the same for every seed.
 constexpr std::uint64_t halo_key(std::int64_t id) { return scramble(static_cast<std::uint64_t>(id)); }
 
+/// One draw for each halo, by multiply-add hashing (Dietzfelbinger 1996). The keys are scrambled already, so
+/// one multiplication makes the high bits independent between halos and between streams.
+class HaloLottery {
+ public:
+  HaloLottery(const Random& random, std::string_view purpose)
+      : factor_(random.stream(purpose).bits(0) | 1), offset_(random.stream(purpose).bits(1)) {}
+
+  std::uint64_t bits(std::uint64_t halo_key) const { return halo_key * factor_ + offset_; }
+
+ private:
+  std::uint64_t factor_, offset_;
+};
+
 /// For each halo, a SplitMix64 sequence that starts from its key and the stream's.
 class HaloStream {
  public:
   HaloStream(const Random& random, std::string_view purpose) : key_(random.stream(purpose).key()) {}
 
-  std::uint64_t bits(std::uint64_t halo_key, std::uint64_t index = 0) const {
+  std::uint64_t bits(std::uint64_t halo_key, std::uint64_t index) const {
     return scramble((halo_key ^ key_) + index * golden_step);
   }
 

@@ -94,18 +94,23 @@ Occupation expected_in(double mass, const LrgModel& m) {
 }
 
 TEST(Hod, MeanOccupationsFollowTheFormulas) {
-  constexpr std::size_t per_bin = 20000, bins = 10;
-  const Catalog halos = halos_of(per_bin * bins, 12, 15), galaxies = galaxies_of(halos, fiducial);
+  constexpr std::size_t per_bin = 10000, bins = 10, seeds = 10;
+  const Catalog halos = halos_of(per_bin * bins, 12, 15);
   std::array<Occupation, bins> expected{}, found{};
   const auto masses = halos.reals("mass");
   for (std::size_t i = 0; i < halos.size(); ++i) {
-    expected[i / per_bin].centrals += expected_in(masses[i], fiducial).centrals;
-    expected[i / per_bin].satellites += expected_in(masses[i], fiducial).satellites;
+    const Occupation mean = expected_in(masses[i], fiducial);
+    expected[i / per_bin].centrals += seeds * mean.centrals;
+    expected[i / per_bin].satellites += seeds * mean.satellites;
   }
-  const auto hosts = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
-  for (std::size_t i = 0; i < galaxies.size(); ++i) {
-    Occupation& bin = found[hosts[i] / per_bin];
-    (is_central[i] == 1 ? bin.centrals : bin.satellites) += 1;
+  const Hosts hosts(halos, nullptr);
+  for (std::size_t seed = 1; seed <= seeds; ++seed) {
+    const Catalog galaxies = populate(hosts, fiducial, {}, Random(seed));
+    const auto ids = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
+    for (std::size_t i = 0; i < galaxies.size(); ++i) {
+      Occupation& bin = found[ids[i] / per_bin];
+      (is_central[i] == 1 ? bin.centrals : bin.satellites) += 1;
+    }
   }
   for (std::size_t bin = 0; bin < bins; ++bin) {
     EXPECT_NEAR(found[bin].centrals, expected[bin].centrals, 4 * std::sqrt(expected[bin].centrals)) << bin;
@@ -125,7 +130,7 @@ TEST(Hod, TheShortcutsGiveWhatEachHalosOwnDrawGives) {
     std::vector<std::array<std::int64_t, 2>> found(halos.size()), expected(halos.size());
     const auto host_ids = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
     for (std::size_t i = 0; i < galaxies.size(); ++i) ++found[host_ids[i]][is_central[i]];
-    const HaloStream centrals(Random(seed), "centrals"), satellites(Random(seed), "satellites");
+    const HaloLottery centrals(Random(seed), "centrals"), satellites(Random(seed), "satellites");
     for (std::int64_t id = 0; id < std::ssize(masses); ++id) {
       const Occupation mean = expected_in(masses[id], model);
       expected[id] = {poisson_quantile(mean.satellites, 1 - to_uniform(satellites.bits(halo_key(id)))),
