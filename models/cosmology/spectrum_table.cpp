@@ -37,6 +37,13 @@ double redshift_of(const Table& table, std::string_view header, std::optional<do
   return given ? *given : *stated;
 }
 
+std::optional<std::size_t> find_any(const Table& table, std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    if (const auto column = table.find(name)) return column;
+  }
+  return std::nullopt;
+}
+
 void require_power_with_h(const Table& table, std::string_view header) {
   const auto says = [&](std::string_view text) { return header.find(text) != std::string_view::npos; };
   if (says("k(1/mpc)") || says("k[1/mpc]") || says("k(mpc^-1)") || says("k[mpc^-1]")) {
@@ -57,11 +64,12 @@ LinearSpectrum read_spectrum(const std::string& path, std::optional<double> reds
   require_power_with_h(table, header);
   const std::size_t columns = table.column_count();
   if (columns < 2) throw BadInput("{} needs two columns, k and P, but has {}", path, columns);
+  if (!power_column) power_column = find_any(table, {"P", "P(k)", "Pk", "power"});
   if (columns > 2 && !power_column) {
     throw BadInput("{} has {} columns; set \"column\" to the one that holds P, counting from 0", path,
                    columns);
   }
-  const std::size_t k_column = table.find("k").value_or(table.find("k/h").value_or(0));
+  const std::size_t k_column = find_any(table, {"k", "k/h", "kh"}).value_or(0);
   const std::size_t column = power_column.value_or(k_column == 0 ? 1 : 0);
   if (column >= columns || column == k_column) {
     throw BadInput("{} has columns 0 to {} with k in column {}, so P cannot be in column {}", path,

@@ -18,7 +18,7 @@ struct ReadSpectrum {
   OptionOrInput<std::optional<Cosmology>, Cosmology> cosmology{
       "cosmology", "Cosmology of the table, by which it can be grown to other redshifts"};
   Option<std::optional<std::int64_t>> column{
-      "column", "Column of P, counted from 0, where there are more than two", {.min = 0}};
+      "column", "Column of P, counted from 0, where the table has several and names none \"P\"", {.min = 0}};
   Option<bool> rescale{"rescale", "Scale P so that it has the cosmology's sigma8", {.fallback = false}};
 
   LinearSpectrum evaluate(const Context& context) const {

@@ -202,6 +202,7 @@ TEST(SpectrumTable, FaultsAreReportedWithFileAndLine) {
       rms_in_spheres(read("0.1 5\n0.2 4\n0.3 3\n"), 8),
       "pk.dat: the spectrum runs from k = 0.1 (row 1) to 0.3 h/Mpc (row 3), but sigma(R = 8 Mpc/h) needs k "
       "from 0.00625 to 1.25");
+  EXPECT_DOUBLE_EQ(read("k,note,P\n0.1,a,5\n0.2,b,4\n0.3,c,3\n")(0.2), 4);
   EXPECT_DOUBLE_EQ(read("P,k\n5,0.1\n4,0.2\n3,0.3\n")(0.2), 4);
 }
 
