@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <tuple>
 #include <vector>
 
 namespace cosmoloom::models {
@@ -72,26 +73,35 @@ std::uint64_t key_at(double share) {
   return share <= 0 ? 0 : share >= 1 ? last_key : static_cast<std::uint64_t>(share * 0x1p64);
 }
 
-/// The keys in a window, and how many lie below it, for each block.
-struct Window {
-  std::vector<std::size_t> below;
-  std::vector<std::vector<std::uint64_t>> inside;
+/// The objects sorted into those whose key is below a window, in it and above it.
+struct Sieve {
+  Buffer<bool> taken;                                            ///< For each row; so far, those below
+  std::vector<std::size_t> counts;                               ///< Of those taken, for each block
+  std::vector<std::pair<std::uint64_t, std::size_t>> undecided;  ///< Key and row
 };
 
-Window look_through(std::span<const std::int64_t> ids, Shuffle shuffle, std::uint64_t low,
-                    std::uint64_t high) {
+Sieve sift(std::span<const std::int64_t> ids, Shuffle shuffle, std::uint64_t low, std::uint64_t high) {
   const std::size_t blocks = block_count(ids.size(), block_size);
-  Window window{std::vector<std::size_t>(blocks), std::vector<std::vector<std::uint64_t>>(blocks)};
-  parallel_blocks(ids.size(), block_size, [&window, ids, shuffle, low, high](Block block) {
-    std::size_t below = 0;
+  Sieve sieve{Buffer<bool>(ids.size()), std::vector<std::size_t>(blocks), {}};
+  std::vector<std::vector<std::size_t>> inside(blocks);
+  parallel_blocks(ids.size(), block_size, [&](Block block) {
+    // Copies, which can stay in registers across the stores.
+    const auto [key_of, id, taken, from, width] =
+        std::tuple(shuffle, ids.data(), sieve.taken.data(), low, high - low);
+    std::size_t count = 0;
     for (std::size_t row = block.begin; row < block.end; ++row) {
-      const std::uint64_t key = shuffle(ids[row]);
-      below += key < low;
-      if (key - low <= high - low) window.inside[block.index].push_back(key);
+      const std::uint64_t key = key_of(id[row]);
+      taken[row] = key < from;
+      count += key < from;
+      if (key - from <= width) [[unlikely]]
+        inside[block.index].push_back(std::size_t{row});
     }
-    window.below[block.index] = below;
+    sieve.counts[block.index] = count;
   });
-  return window;
+  for (const auto& rows : inside) {
+    for (const std::size_t row : rows) sieve.undecided.emplace_back(shuffle(ids[row]), row);
+  }
+  return sieve;
 }
 
 template <class T>
@@ -130,20 +140,18 @@ Buffer<std::size_t> subsample_rows(std::span<const std::int64_t> ids, std::size_
   const auto size = static_cast<double>(ids.size());
   const double share = static_cast<double>(count) / size;
   for (double margin = 3 * (std::sqrt(size * share * (1 - share)) + 1) / size;; margin *= 4) {
-    Window window = look_through(ids, shuffle, key_at(share - margin), key_at(share + margin));
-    const std::size_t below = std::reduce(window.below.begin(), window.below.end());
-    std::vector<std::uint64_t> keys;
-    for (const auto& inside : window.inside) keys.insert(keys.end(), inside.begin(), inside.end());
-    if (count <= below || count > below + keys.size()) continue;
+    Sieve sieve = sift(ids, shuffle, key_at(share - margin), key_at(share + margin));
+    const std::size_t below = std::reduce(sieve.counts.begin(), sieve.counts.end());
+    if (count < below || count > below + sieve.undecided.size()) continue;
 
-    const auto last = keys.begin() + static_cast<std::ptrdiff_t>(count - below - 1);
-    std::nth_element(keys.begin(), last, keys.end());
-    for (std::size_t block = 0; block < window.below.size(); ++block) {
-      window.below[block] +=
-          std::ranges::count_if(window.inside[block], [&](auto key) { return key <= *last; });
+    const std::span added(sieve.undecided.data(), count - below);
+    std::ranges::nth_element(sieve.undecided, sieve.undecided.begin() + std::ssize(added));
+    for (const auto& [key, row] : added) {
+      sieve.taken[row] = true;
+      ++sieve.counts[row / block_size];
     }
-    return gather_rows(ids.size(), window.below,
-                       [ids, shuffle, limit = *last](std::size_t row) { return shuffle(ids[row]) <= limit; });
+    return gather_rows(ids.size(), sieve.counts,
+                       [taken = sieve.taken.data()](std::size_t row) { return taken[row]; });
   }
 }
 

@@ -24,7 +24,7 @@ struct SelectRank {
       "ranks", "The first and the last rank to keep, where the top is 1", {.min = 1}};
   Option<models::RankOrder> order{
       "order", "With descending, the top is the largest value", {.fallback = models::RankOrder::descending}};
-  Draws draws;
+  FixedDraws draws;  // So that two nodes that take different ranks share no object
 
   void check(const Context& context) const {
     const auto& run = context[ranks];
