@@ -39,6 +39,7 @@ class CatalogFile {
   Catalog header;  ///< No columns; the box, redshift and cosmology where the file gives them
   std::vector<FileColumn> columns;
   Naming naming = Naming::usual;
+  bool bare = false;  ///< Nothing says what the columns are, so three of them are taken for x y z
 
   /// One result for each request; empty for a `CellType::any` that turns out to hold text.
   virtual std::vector<std::optional<ColumnItems>> read(std::span<const ColumnRequest> requests) const = 0;

@@ -84,8 +84,7 @@ class Mapping {
   }
 
   void require_positions() {
-    const bool unnamed = std::ranges::all_of(file_.columns, &std::string::empty, &FileColumn::name);
-    if (mapped_.empty() && unnamed && file_.columns.size() == 3) {
+    if (mapped_.empty() && file_.bare && file_.columns.size() == 3) {
       for (std::size_t axis = 0; axis < 3; ++axis) add(std::string(standard_columns[axis].name), axis, true);
     }
     if ((has("x") && has("y") && has("z")) || (has("ra") && has("dec"))) return;
@@ -208,13 +207,14 @@ class Mapping {
   }
 
   std::string offer() const {
+    if (std::ranges::all_of(file_.columns, &std::string::empty, &FileColumn::name)) {
+      return fmt::format("it has {} columns and no names that fit them", file_.columns.size());
+    }
     constexpr std::size_t most = 60;
     std::vector<std::string> names;
     for (const FileColumn& column : file_.columns) {
-      if (!column.name.empty() && names.size() < most) names.push_back(column.full_name());
+      if (names.size() < most) names.push_back(column.name.empty() ? "(no name)" : column.full_name());
     }
-    if (names.empty())
-      return fmt::format("it has {} columns and no names that fit them", file_.columns.size());
     return fmt::format("it has {}{}", fmt::join(names, ", "), names.size() == most ? ", ..." : "");
   }
 

@@ -66,6 +66,12 @@ class SummaryReading {
     return found == keys_.end() ? std::nullopt : std::optional<std::size_t>(found - keys_.begin());
   }
 
+  /// Whether a column can hold neither an axis nor the values.
+  bool is_reserved(std::size_t column) const {
+    const std::string& key = keys_[column];
+    return key.empty() || key == "mask" || std::ranges::count(facts, key, name_key) > 0;
+  }
+
   std::size_t bin_count() const {
     std::size_t bins = 1;
     for (const SummaryAxis& axis : summary_.axes) {
@@ -119,8 +125,7 @@ class SummaryReading {
     std::vector<std::size_t> unexplained;
     for (std::size_t column = 0; like_ != nullptr && column < keys_.size(); ++column) {
       const auto is_here = [&](std::string_view known) { return name_key(known) == keys_[column]; };
-      if (!is_here("") && !is_here("mask") && std::ranges::none_of(facts, is_here) &&
-          std::ranges::none_of(like_->axes, is_here, &SummaryAxis::name)) {
+      if (!is_reserved(column) && std::ranges::none_of(like_->axes, is_here, &SummaryAxis::name)) {
         unexplained.push_back(column);
       }
     }
@@ -151,13 +156,9 @@ class SummaryReading {
     if (like_ == nullptr) {
       const std::size_t end = std::min(values, find("value").value_or(values));
       for (std::size_t column = 0; column < end; ++column) {
-        if (keys_[column].empty()) continue;
+        if (is_reserved(column)) continue;
         columns.emplace_back(find(parse_heading(table_.names()[column]).name));
         summary_.axes.push_back(axis_from_column(table_, column, entries_, !summary_.statistic.empty()));
-      }
-      if (columns.empty() && keys_.size() > 1 && summary_.statistic.empty()) {
-        throw BadInput("{}: the columns of the axes must come before the values, unless \"like\" is set",
-                       path());
       }
       return columns;
     }
@@ -176,6 +177,10 @@ class SummaryReading {
         throw BadInput("{} has {} values, but there are {} bins", path(), rows, bin_count());
       for (std::size_t row = 0; row < rows; ++row) bins[row] = row;
       return bins;
+    }
+    if (columns.empty() && rows > 1) {
+      throw BadInput("{}: the columns of the axes must come before the values, unless \"like\" is set",
+                     path());
     }
     if (bin_count() / 8 > rows) {
       throw BadInput("{} has {} rows, too few for the {} bins of its axes", path(), rows, bin_count());

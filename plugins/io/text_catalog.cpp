@@ -46,6 +46,11 @@ Catalog header_from(const std::string& path, const Record& entries) {
   return header;
 }
 
+bool is_curvilinear(std::string_view name) {
+  const auto names = split("r s l b lon lat glon glat longitude latitude theta phi alpha delta cz", " ");
+  return std::ranges::count(names, lower_case(name)) > 0;
+}
+
 class TextCatalog : public CatalogFile {
  public:
   explicit TextCatalog(const std::string& path) : table_(path) {
@@ -54,6 +59,8 @@ class TextCatalog : public CatalogFile {
       const Heading heading = parse_heading(table_.names().empty() ? "" : table_.names()[i]);
       columns.push_back({heading.name, "", heading.unit, table_.holds_text(i)});
     }
+    // A remark such as "# some test points" has a word for each column too.
+    bare = !table_.has_header_row() && std::ranges::none_of(columns, is_curvilinear, &FileColumn::name);
     const Record entries = comment_entries(table_);
     if (!has_stamp(path, entries, Catalog::type_name)) return;
     naming = Naming::standard;

@@ -124,6 +124,11 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+std::string with_plain_spaces(std::string text) {
+  replace_all(text, no_break_space, ' ');
+  return text;
+}
+
 bool same_but_for_case(std::string_view a, std::string_view b) {
   const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; };
   return std::ranges::equal(a, b, {}, lower, lower);

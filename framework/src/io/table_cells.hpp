@@ -21,6 +21,7 @@ inline std::string_view take_line(std::string_view& text) {
 }
 
 std::string_view trim(std::string_view text);
+std::string with_plain_spaces(std::string text);
 bool same_but_for_case(std::string_view a, std::string_view b);
 
 /// What follows the comment mark; empty if the line is no comment.

@@ -35,8 +35,11 @@ Top read_top(const std::string& path) {
     for (std::string_view rest = text; !rest.empty(); ++top.line_count) {
       if (top.others.size() == enough_lines || (bytes > enough_bytes && top.others.size() > 20)) return top;
       const std::string_view line = take_line(rest);
+      if (line.find('\0') != npos) {
+        throw BadInput("{} is not a text file: line {} holds a zero byte", path, top.line_count + 1);
+      }
       if (const auto comment = comment_in(line)) {
-        top.comments.push_back({top.line_count, as_utf8(*comment)});
+        top.comments.push_back({top.line_count, with_plain_spaces(as_utf8(*comment))});
       } else if (!is_blank(line)) {
         top.others.push_back({top.line_count, std::string(line)});
         bytes += line.size();

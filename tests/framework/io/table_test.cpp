@@ -65,7 +65,8 @@ TEST_F(Tables, FindNamesAndComments) {
   EXPECT_THAT(table("id,x,y\n,kpc/h,kpc/h\n1,2,3\n").names(), ElementsAre("id", "x [kpc/h]", "y [kpc/h]"));
   EXPECT_THAT(table("#a b\n#more than two words\n1 2\n").names(), ElementsAre("a", "b"));
   EXPECT_THAT(table("# box = 5\n1 2 3\n").names(), ElementsAre());
-  EXPECT_THAT(table("Title,,\n## a = 1\nx,y,z\n1,2,3\n# late\n").comments(), ElementsAre("Title", "a = 1"));
+  EXPECT_THAT(table("Title,,\n## a\u00A0= 1\nx,y,z\n1,2,3\n# late\n").comments(),
+              ElementsAre("Title", "a = 1"));
   EXPECT_THAT(table(",2,5\n85,1.5,2.5\n").reals(1), ElementsAre(1.5));
   EXPECT_THAT(table("value\n1,5\n2,25\n").reals(0), ElementsAre(1.5, 2.25));
   EXPECT_THAT(table("1,5\n2,25\n").reals(1), ElementsAre(5, 25));

@@ -93,6 +93,9 @@ TEST_F(CatalogFiles, ColumnsAreChosenByNameOrIndex) {
   EXPECT_THAT(reals(chosen, "mass"), ElementsAre(5e12));
   EXPECT_THAT(reals(text("9 1 2 3\n", R"("columns": {"position": 1})"), "z"), ElementsAre(3));
   EXPECT_THAT(reals(text("1 2 3\n4 5 6\n"), "y"), ElementsAre(2, 5));
+  EXPECT_THAT(reals(text("# some test points\n1 2 3\n"), "y"), ElementsAre(2));
+  EXPECT_REFUSED(text("# lon lat cz\n1 2 3\n"), "no column \"x\"");
+  EXPECT_REFUSED(text(std::string(3000, 'A') + '\0'), "not a text file");
   EXPECT_REFUSED(text("1 2 3 4\n"), "c.csv has no column \"x\"; it has 4 columns and no names");
   EXPECT_REFUSED(text("x,y,mass\n1,2,3\n"), "c.csv has no column \"z\"; it has x, y, mass");
   EXPECT_REFUSED(text("x,y,z,x\n1,2,3,4\n"), "may be column 0");
