@@ -24,8 +24,10 @@ struct SummaryAxis {
 
 /// The error of a model that is not sampling noise, such as an emulator's.
 struct ModelError {
-  Shared<double> covariance;      ///< Bins × bins
-  std::uint64_t fingerprint = 0;  ///< Differs whenever `covariance` does
+  static ModelError of(Shared<double> covariance);
+
+  Shared<double> covariance;  ///< Bins × bins
+  std::uint64_t fingerprint;  ///< A hash of it
 };
 
 /// A statistic: an array with labelled axes and a mask. NaN stands for an undefined value.

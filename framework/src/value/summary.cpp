@@ -1,6 +1,7 @@
 #include <cosmoloom/summary.hpp>
 
 #include <fmt/format.h>
+#include <xxhash.h>
 
 #include <algorithm>
 #include <cmath>
@@ -62,6 +63,11 @@ std::string describe(const SummaryAxis& axis) {
 
 }  // namespace
 
+ModelError ModelError::of(Shared<double> covariance) {
+  const std::uint64_t fingerprint = XXH3_64bits(covariance.data(), covariance.size() * sizeof(double));
+  return {std::move(covariance), fingerprint};
+}
+
 const SummaryAxis& Summary::axis(std::string_view name) const {
   const auto found = std::ranges::find(axes, name, &SummaryAxis::name);
   if (found == axes.end()) throw BadInput("the summary \"{}\" has no axis \"{}\"", statistic, name);
@@ -92,7 +98,6 @@ Record Summary::to_record() const {
   record.set("realisations", realisations);
   if (model_error) {
     record.set("model_error", Array<double>{{values.size(), values.size()}, model_error->covariance});
-    record.set("model_error_fingerprint", static_cast<std::int64_t>(model_error->fingerprint));
   }
   if (!caveat.empty()) record.set("caveat", caveat);
   return record.set("extras", extras);
@@ -116,8 +121,7 @@ Summary Summary::from_record(const Record& record) {
   if (const auto* volume = record.find<double>("volume")) summary.volume = *volume;
   summary.realisations = record.get<double>("realisations");
   if (const auto* error = record.find<Array<double>>("model_error")) {
-    summary.model_error = {error->items,
-                           static_cast<std::uint64_t>(record.get<std::int64_t>("model_error_fingerprint"))};
+    summary.model_error = ModelError::of(error->items);
   }
   if (const auto* caveat = record.find<std::string>("caveat")) summary.caveat = *caveat;
   summary.extras = record.get<Record>("extras");
@@ -134,6 +138,7 @@ Record Summary::brief() const {
   if (!edges.entries().empty()) record.set("edges", std::move(edges));
   if (!mask.empty()) record.set("mask", mask_of(*this));
   if (number_density) record.set("number_density", *number_density);
+  if (!caveat.empty()) record.set("caveat", caveat);
   for (const auto& [name, item] : extras.entries()) record.set(name, item);
   return record;
 }
@@ -141,6 +146,7 @@ Record Summary::brief() const {
 std::string Summary::text() const {
   std::string text = fmt::format("# statistic = {}\n", statistic);
   if (number_density) text += fmt::format("# number_density = {:.9g}\n", *number_density);
+  if (!caveat.empty()) text += fmt::format("# caveat = {}\n", caveat);
   if (volume) text += fmt::format("# volume = {:.9g}\n", *volume);
   for (const auto& [name, item] : extras.entries()) {
     if (const auto* real = std::get_if<double>(&item)) text += fmt::format("# {} = {:.9g}\n", name, *real);

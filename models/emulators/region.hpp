@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "models/inference/posterior.hpp"
+
+namespace cosmoloom::models {
+
+/// An ellipsoid in parameter space.
+class Region {
+ public:
+  /// With the points' mean and shape, reaching past the farthest of them, and at least far enough to hold all
+  /// but the share `tail` of a Gaussian like them.
+  static Region around(const Points& points, std::span<const Parameter> parameters, double tail);
+
+  /// Coordinates in which the region is the unit ball.
+  std::vector<double> to_ball(std::span<const double> point) const;
+  /// Below 1 inside.
+  double radius_of(std::span<const double> point) const;
+  /// The geometric mean of the semi-axes.
+  double size() const;
+
+  /// Uniform in the part that the priors allow.
+  Points draw(std::size_t count, std::span<const Parameter> parameters, const Random& random) const;
+
+  Record to_record() const;
+  static Region from_record(const Record& record);
+
+ private:
+  Region(std::vector<double> centre, std::vector<double> shape)
+      : centre_(std::move(centre)), shape_(std::move(shape)), axes_(shape_, centre_.size()) {}
+
+  std::vector<double> centre_, shape_;
+  Cholesky axes_;
+};
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,70 @@
+#include "models/inference/cholesky.hpp"
+
+#include <Eigen/Core>
+
+#include <cmath>
+
+namespace cosmoloom::models {
+namespace {
+
+using Eigen::Index;
+using MatrixView = Eigen::Map<const Eigen::MatrixXd>;
+
+Eigen::Map<Eigen::VectorXd> view(std::span<double> x) { return {x.data(), static_cast<Index>(x.size())}; }
+
+}  // namespace
+
+Cholesky::Cholesky(std::span<const double> matrix, std::size_t size)
+    : size_(size), lower_(matrix.begin(), matrix.end()) {
+  // A row whose variance the earlier ones explain to this share has lost its digits to rounding.
+  constexpr double least_new_variance = 1e-11;
+  // Column by column, since Eigen's own factorisation does not tell which row made it fail.
+  const auto n = static_cast<Index>(size);
+  Eigen::Map<Eigen::MatrixXd> l(lower_.data(), n, n);
+  for (Index j = 0; j < n; ++j) {
+    const double variance = l(j, j);
+    l.col(j).tail(n - j).noalias() -= l.bottomLeftCorner(n - j, j) * l.row(j).head(j).transpose();
+    if (!(l(j, j) > least_new_variance * variance)) throw SingularMatrix(j, variance > 0);
+    l.col(j).tail(n - j) /= std::sqrt(l(j, j));
+    l.col(j).head(j).setZero();
+  }
+}
+
+void Cholesky::whiten(std::span<double> x) const {
+  const auto n = static_cast<Index>(size_);
+  MatrixView(lower_.data(), n, n).triangularView<Eigen::Lower>().solveInPlace(view(x));
+}
+
+void Cholesky::colour(std::span<double> x) const {
+  const auto n = static_cast<Index>(size_);
+  view(x) = MatrixView(lower_.data(), n, n) * view(x);
+}
+
+double Cholesky::chi2(std::vector<double> x) const {
+  whiten(x);
+  return view(x).squaredNorm();
+}
+
+double Cholesky::log_determinant() const {
+  double sum = 0;
+  for (std::size_t j = 0; j < size_; ++j) sum += 2 * std::log(lower_[j * size_ + j]);
+  return sum;
+}
+
+Moments moments(const std::vector<std::vector<double>>& rows) {
+  const auto count = static_cast<Index>(rows.size()), width = static_cast<Index>(rows[0].size());
+  // Offsets from the first row, so that a column that never changes has a variance of exactly 0.
+  const MatrixView first(rows[0].data(), width, 1);
+  Eigen::MatrixXd offsets(width, count);
+  for (Index i = 0; i < count; ++i) offsets.col(i) = MatrixView(rows[i].data(), width, 1) - first;
+  const Eigen::VectorXd mean_offset = offsets.rowwise().mean();
+  offsets.colwise() -= mean_offset;
+
+  Moments result{std::vector<double>(width), std::vector<double>(width * width)};
+  view(result.mean) = first + mean_offset;
+  Eigen::Map<Eigen::MatrixXd>(result.covariance.data(), width, width).noalias() =
+      offsets * offsets.transpose() / static_cast<double>(count - 1);
+  return result;
+}
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+namespace cosmoloom::models {
+
+struct SingularMatrix : std::runtime_error {
+  SingularMatrix(std::size_t at_row, bool has_variance)
+      : std::runtime_error("a covariance matrix is singular"), row(at_row), varies(has_variance) {}
+
+  std::size_t row;  ///< The first that adds nothing to those before it
+  bool varies;      ///< Whether its own variance is above 0
+};
+
+/// A covariance matrix as L Lᵀ.
+class Cholesky {
+ public:
+  /// Throws `SingularMatrix`.
+  Cholesky(std::span<const double> matrix, std::size_t size);
+
+  std::size_t size() const { return size_; }
+  /// x becomes L⁻¹ x, whose squared length is χ².
+  void whiten(std::span<double> x) const;
+  /// x becomes L x, which turns unit normals into draws with this covariance.
+  void colour(std::span<double> x) const;
+  double chi2(std::vector<double> x) const;
+  double log_determinant() const;
+
+ private:
+  std::size_t size_;
+  std::vector<double> lower_;  // Column by column
+};
+
+struct Moments {
+  std::vector<double> mean;
+  std::vector<double> covariance;  ///< With the divisor n − 1
+};
+
+/// Of at least two rows of equal length. A NaN spoils only its own column.
+Moments moments(const std::vector<std::vector<double>>& rows);
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,112 @@
+#include "models/inference/posterior.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cosmoloom::models {
+
+std::string describe(std::span<const Parameter> parameters, std::span<const double> point) {
+  std::string text;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    text += fmt::format("{}{} = {:.17g}", i == 0 ? "\n  at " : ", ", parameters[i].name, point[i]);
+  }
+  return text;
+}
+
+double log_prior(std::span<const Parameter> parameters, std::span<const double> point) {
+  double sum = 0;
+  for (std::size_t i = 0; i < point.size(); ++i) sum += parameters[i].prior.log_density(point[i]);
+  return sum;
+}
+
+std::vector<Walker> Posterior::evaluate(Points points) const {
+  std::vector<Walker> walkers;
+  Points allowed;
+  for (std::vector<double>& point : points) {
+    const double prior = log_prior(parameters, point);
+    if (std::isfinite(prior)) allowed.push_back(point);
+    walkers.push_back({std::move(point), prior});
+  }
+  Likelihoods results = likelihood(allowed);
+  auto result = results.begin();
+  for (Walker& walker : walkers) {
+    if (std::isfinite(walker.log_prior)) walker.likelihood = std::move(*result++);
+    if (walker.log_likelihood() < std::numeric_limits<double>::infinity()) continue;
+    throw BadInput("the log-likelihood is {}{}", walker.log_likelihood(), describe(parameters, walker.point));
+  }
+  return walkers;
+}
+
+Points draw_from_priors(std::span<const Parameter> parameters, std::size_t count, const Random& random) {
+  Points points(count, std::vector<double>(parameters.size()));
+  for (std::size_t p = 0; p < parameters.size(); ++p) {
+    std::vector<std::pair<std::uint64_t, std::size_t>> order;
+    for (std::size_t i = 0; i < count; ++i) order.emplace_back(random.bits(i, 2 * p), i);
+    std::ranges::sort(order);
+    for (std::size_t stratum = 0; stratum < count; ++stratum) {
+      const std::size_t i = order[stratum].second;
+      const double share =
+          (static_cast<double>(stratum) + random.uniforms(i, 2 * p + 1)[0]) / static_cast<double>(count);
+      points[i][p] = parameters[p].prior.quantile(share);
+    }
+  }
+  return points;
+}
+
+std::vector<double> unit_normals(std::size_t count, const Random& random, std::uint64_t id,
+                                 std::uint64_t step) {
+  std::vector<double> normals;
+  for (std::uint64_t index = step * (count / 4 + 1); normals.size() < count; ++index) {
+    for (const double normal : random.normals(id, index)) normals.push_back(normal);
+  }
+  normals.resize(count);
+  return normals;
+}
+
+Moments regular_moments(const Points& points, std::span<const Parameter> parameters) {
+  Moments spread = moments(points);
+  for (std::size_t p = 0; p < parameters.size(); ++p) {
+    const double width = parameters[p].prior.quantile(0.84) - parameters[p].prior.quantile(0.16);
+    double& variance = spread.covariance[p * parameters.size() + p];
+    variance += 1e-9 * variance + std::pow(1e-10 * width, 2);
+  }
+  return spread;
+}
+
+Cholesky spread_of(const Points& points, std::span<const Parameter> parameters) {
+  return {regular_moments(points, parameters).covariance, parameters.size()};
+}
+
+Points points_of(std::span<const Walker> walkers) {
+  Points points;
+  for (const Walker& walker : walkers) points.push_back(walker.point);
+  return points;
+}
+
+Proposal::Proposal(Cholesky target_shape)
+    : shape(std::move(target_shape)), scale(2.38 / std::sqrt(static_cast<double>(shape.size()))) {}
+
+void Proposal::adapt(double acceptance) { scale *= std::exp(acceptance - 0.3); }
+
+double metropolis_step(std::vector<Walker>& walkers, const Posterior& posterior, const Proposal& proposal,
+                       double beta, const Random& random, std::uint64_t step) {
+  const Random moves = random.stream("moves"), verdicts = random.stream("verdicts");
+  Points points = points_of(walkers);
+  for (std::size_t w = 0; w < walkers.size(); ++w) {
+    std::vector<double> move = unit_normals(points[w].size(), moves, w, step);
+    proposal.shape.colour(move);
+    for (std::size_t p = 0; p < move.size(); ++p) points[w][p] += proposal.scale * move[p];
+  }
+  std::vector<Walker> tried = posterior.evaluate(std::move(points));
+  double moved = 0;
+  for (std::size_t w = 0; w < walkers.size(); ++w) {
+    const double gain = beta * (tried[w].log_likelihood() - walkers[w].log_likelihood()) +
+                        tried[w].log_prior - walkers[w].log_prior;
+    if (!(std::log(verdicts.uniform(w, step)) < gain)) continue;
+    walkers[w] = std::move(tried[w]);
+    moved += 1;
+  }
+  return moved / static_cast<double>(walkers.size());
+}
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cosmoloom/function_ref.hpp>
+#include <cosmoloom/parameter.hpp>
+#include <cosmoloom/random.hpp>
+#include <cosmoloom/scalar.hpp>
+
+#include <limits>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "models/inference/cholesky.hpp"
+
+namespace cosmoloom::models {
+
+/// Points in parameter space.
+using Points = std::vector<std::vector<double>>;
+
+/// ln L at each point of a batch; null where the point is impossible.
+using Likelihoods = std::vector<std::shared_ptr<const Scalar>>;
+
+/// A point with what is known of it.
+struct Walker {
+  std::vector<double> point;
+  double log_prior = 0;
+  std::shared_ptr<const Scalar> likelihood{};
+
+  double log_likelihood() const {
+    return likelihood ? likelihood->value : -std::numeric_limits<double>::infinity();
+  }
+};
+
+/// What a sampler explores. It borrows both of its parts.
+struct Posterior {
+  std::span<const Parameter> parameters;
+  FunctionRef<Likelihoods(const Points&)> likelihood;
+
+  /// The likelihood is not asked about points outside the prior. Throws `BadInput` if it is NaN or plus
+  /// infinity.
+  std::vector<Walker> evaluate(Points points) const;
+};
+
+/// The last line of an error message: each parameter, to every digit.
+std::string describe(std::span<const Parameter> parameters, std::span<const double> point);
+
+double log_prior(std::span<const Parameter> parameters, std::span<const double> point);
+
+/// A Latin hypercube in the priors' quantiles.
+Points draw_from_priors(std::span<const Parameter> parameters, std::size_t count, const Random& random);
+
+/// Independent unit normals that belong to (`id`, `step`).
+std::vector<double> unit_normals(std::size_t count, const Random& random, std::uint64_t id,
+                                 std::uint64_t step = 0);
+
+/// The moments of some points, with the covariance kept regular by a tiny share of each prior's width.
+Moments regular_moments(const Points& points, std::span<const Parameter> parameters);
+/// That covariance, factorised.
+Cholesky spread_of(const Points& points, std::span<const Parameter> parameters);
+
+Points points_of(std::span<const Walker> walkers);
+
+/// Gaussian steps of `scale` times a `shape`.
+struct Proposal {
+  /// With the best scale for a Gaussian target of that shape (Gelman, Roberts & Gilks 1996).
+  explicit Proposal(Cholesky target_shape);
+  /// Moves the scale toward an acceptance of 0.3.
+  void adapt(double acceptance);
+
+  Cholesky shape;
+  double scale;
+};
+
+/// One Metropolis step for each walker, on prior × likelihood^`beta`, in one batch. Returns the share that
+/// moved.
+double metropolis_step(std::vector<Walker>& walkers, const Posterior& posterior, const Proposal& proposal,
+                       double beta, const Random& random, std::uint64_t step);
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cosmoloom/covariance.hpp>
+#include <cosmoloom/summary.hpp>
+
+#include <span>
+#include <vector>
+
+#include "models/inference/cholesky.hpp"
+
+namespace cosmoloom::models {
+
+/// How to allow for a covariance that was estimated from a finite number of mocks.
+enum class MockCorrection { hartlap, none };
+
+/// What the model adds to the scatter of data minus model.
+struct ModelNoise {
+  double realisations = 0;  ///< 0 if it has no sampling noise
+  std::optional<double> volume{};
+  std::span<const double> error{};  ///< Bins × bins, or empty
+
+  static ModelNoise of(const Summary& model);
+};
+
+/// Judges a model against data, in the bins that count in both the data and the covariance. The covariance of
+/// data minus model is the mocks', scaled by volume once for the data and once for the model's sampling
+/// noise, plus the model's stated error.
+class Residuals {
+ public:
+  /// Throws `BadInput` if the bins disagree, the mocks are too few, or the covariance is singular.
+  Residuals(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
+            MockCorrection correction);
+
+  const std::vector<std::size_t>& bins() const { return bins_; }
+  /// Throws `BadInput` if the model is undefined in one of those bins. `where` ends the message.
+  void require_defined(const Summary& model, std::string_view where = {}) const;
+  /// `model` has a value for every bin, masked ones included.
+  double chi2(std::span<const double> model) const;
+  /// The root mean square, over independent directions, of an `error` (bins × bins) in units of the scatter.
+  double relative_size(std::span<const double> error) const;
+
+ private:
+  std::size_t all_bins_;
+  std::vector<std::size_t> bins_;
+  std::vector<double> data_;
+  Cholesky scatter_;
+};
+
+/// Whether a model's summary comes from a catalogue with nothing in it.
+inline bool is_empty_sample(const Summary& model) { return model.number_density == 0.0; }
+
+}  // namespace cosmoloom::models
