@@ -22,13 +22,20 @@ std::string squeezed_header(const Table& table) {
   return header;
 }
 
-double redshift_of(const Table& table, std::string_view header, std::optional<double> given) {
-  constexpr std::string_view lead = "atredshiftz=";
-  std::optional<double> stated;
-  if (const std::size_t at = header.find(lead); at != std::string_view::npos) {
-    const std::string_view rest = header.substr(at + lead.size());
-    stated = parse_number(rest.substr(0, rest.find_first_not_of("0123456789.e+-")));
+/// From a line such as CLASS's "Matter power spectrum P(k) at redshift z=0.5".
+std::optional<double> stated_redshift(const Table& table) {
+  for (const std::string_view line : table.comments()) {
+    const std::size_t at = line.find("z=", line.find("redshift"));
+    if (at == std::string_view::npos) continue;
+    std::string_view number = line.substr(at + 2);
+    number = number.substr(0, number.find_first_not_of("0123456789.,e+-"));
+    return parse_number(number.substr(0, number.find_last_of("0123456789") + 1));
   }
+  return std::nullopt;
+}
+
+double redshift_of(const Table& table, std::optional<double> given) {
+  const std::optional<double> stated = stated_redshift(table);
   if (!given && !stated) throw BadInput("{} does not state its redshift; set \"redshift\"", table.path());
   // CLASS prints six digits.
   if (given && stated && std::abs(*given - *stated) > 1e-5 * (1 + *stated)) {
@@ -44,7 +51,8 @@ std::optional<std::size_t> find_any(const Table& table, std::initializer_list<st
   return std::nullopt;
 }
 
-void require_power_with_h(const Table& table, std::string_view header) {
+void require_power_with_h(const Table& table) {
+  const std::string header = squeezed_header(table);
   const auto says = [&](std::string_view text) { return header.find(text) != std::string_view::npos; };
   if (says("k(1/mpc)") || says("k[1/mpc]") || says("k(mpc^-1)") || says("k[mpc^-1]")) {
     throw BadInput("{} has k in 1/Mpc, but a spectrum has k in h/Mpc and P in (Mpc/h)^3", table.path());
@@ -60,8 +68,7 @@ void require_power_with_h(const Table& table, std::string_view header) {
 LinearSpectrum read_spectrum(const std::string& path, std::optional<double> redshift,
                              std::optional<std::size_t> power_column) {
   const Table table(path);
-  const std::string header = squeezed_header(table);
-  require_power_with_h(table, header);
+  require_power_with_h(table);
   const std::size_t columns = table.column_count();
   if (columns < 2) throw BadInput("{} needs two columns, k and P, but has {}", path, columns);
   if (!power_column) power_column = find_any(table, {"P", "P(k)", "Pk", "power"});
@@ -87,7 +94,7 @@ LinearSpectrum read_spectrum(const std::string& path, std::optional<double> reds
                      k[row - 1]);
     }
   }
-  return {std::move(k), std::move(power), redshift_of(table, header, redshift), path};
+  return {std::move(k), std::move(power), redshift_of(table, redshift), path};
 }
 
 }  // namespace cosmoloom::models

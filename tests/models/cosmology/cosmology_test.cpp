@@ -206,6 +206,15 @@ TEST(SpectrumTable, FaultsAreReportedWithFileAndLine) {
   EXPECT_DOUBLE_EQ(read("P,k\n5,0.1\n4,0.2\n3,0.3\n")(0.2), 4);
 }
 
+TEST(SpectrumTable, TheHeadersRedshiftIsReadWhateverSurroundsIt) {
+  const test::Scratch scratch;
+  for (const char* line :
+       {"at redshift z=0.5 99 rows", "at redshift\u00a0z=0.5, linear", "at redshift z=0,5"}) {
+    const std::string path = scratch.write("pk.dat", fmt::format("# P(k) {}\n1 5\n2 4\n3 3\n", line));
+    EXPECT_EQ(read_spectrum(path, std::nullopt).redshift, 0.5) << line;
+  }
+}
+
 Catalog moving_along_y(std::vector<double> velocities) {
   Catalog catalog =
       test::catalog_of(std::vector(velocities.size(), std::array{1.0, 5.0, 2.0}), Box{{20, 10, 30}});
