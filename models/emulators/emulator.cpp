@@ -48,7 +48,7 @@ Record Emulator::to_record() const {
 }
 
 Emulator Emulator::from_record(const Record& record) {
-  return {Region::from_record(record.get<Record>("region")), polynomial_from(record.get<Record>("values")),
+  return {Ellipsoid::from_record(record.get<Record>("region")), polynomial_from(record.get<Record>("values")),
           polynomial_from(record.get<Record>("log_density")),
           Summary::from_record(record.get<Record>("layout"))};
 }

@@ -4,14 +4,14 @@
 
 #include <span>
 
+#include "models/emulators/ellipsoid.hpp"
 #include "models/emulators/polynomial.hpp"
-#include "models/emulators/region.hpp"
 
 namespace cosmoloom::models {
 
 /// The mean of a model's summary as a smooth function of its parameters, within a region.
 struct Emulator {
-  Region region;
+  Ellipsoid region;
   Polynomial values;       ///< Of the region's ball coordinates
   Polynomial log_density;  ///< With no output if the summary has no number density
   Summary layout;          ///< All of a prediction but those two: the axes, and the emulator's error

@@ -37,7 +37,7 @@ class Trainer {
     const std::size_t per_round = std::max(task_.points / 10, 10 * term_count(size, search_degree));
 
     Points points = draw_from_priors(task_.parameters, per_round, next_stream());
-    Region region = Region::around(points, task_.parameters, 0.5);
+    Ellipsoid region = Ellipsoid::around(points, task_.parameters, 0.5);
     std::size_t round = 0;
     bool settled = false;
     while (!settled && round < most_rounds) {
@@ -47,7 +47,7 @@ class Trainer {
       const PolynomialFit fit(set.inputs, set.values, search_degree);
       // The scatter about the fit counts as its error, which keeps the next region wide enough.
       const Points plausible = explore(region, fit.polynomial(), fit.scatter());
-      Region next = Region::around(plausible, task_.parameters, region_tail);
+      Ellipsoid next = Ellipsoid::around(plausible, task_.parameters, region_tail);
       settled = next.size() > 0.75 * region.size() && share_outside(region, plausible) < 0.02;
       region = std::move(next);
     }
@@ -71,7 +71,7 @@ class Trainer {
     }
   }
 
-  TrainingSet within(const Region& region, std::size_t degree) const {
+  TrainingSet within(const Ellipsoid& region, std::size_t degree) const {
     TrainingSet set;
     for (const auto& [point, summary] : examples_) {
       if (region.radius_of(point) > 1) continue;
@@ -88,7 +88,7 @@ class Trainer {
 
   /// Draws from the posterior that a polynomial gives. They may lie a little outside its region, so that a
   /// search can move.
-  Points explore(const Region& region, const Polynomial& polynomial, std::span<const double> error) {
+  Points explore(const Ellipsoid& region, const Polynomial& polynomial, std::span<const double> error) {
     const Residuals residuals(task_.data, task_.covariance, {.error = error}, MockCorrection::hartlap);
     const auto likelihood = [&](const Points& points) {
       Likelihoods results(points.size());
@@ -107,13 +107,13 @@ class Trainer {
     return points_of(anneal({task_.parameters, likelihood}, population, next_stream(), [](double) {}));
   }
 
-  static double share_outside(const Region& region, const Points& points) {
+  static double share_outside(const Ellipsoid& region, const Points& points) {
     const auto outside =
         std::ranges::count_if(points, [&](const auto& point) { return region.radius_of(point) > 1; });
     return static_cast<double>(outside) / static_cast<double>(points.size());
   }
 
-  Emulator fit_in(const Region& region) {
+  Emulator fit_in(const Ellipsoid& region) {
     const TrainingSet set = within(region, task_.degree + 1);
     const PolynomialFit fit(set.inputs, set.values, task_.degree),
         finer(set.inputs, set.values, task_.degree + 1);

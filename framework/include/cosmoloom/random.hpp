@@ -1,5 +1,8 @@
 #pragma once
 
+#ifndef R123_USE_SSE
+#define R123_USE_SSE 0  // Philox needs none, and their headers are slow to compile
+#endif
 #include <Random123/philox.h>
 
 #include <array>

@@ -7,12 +7,12 @@
 
 namespace cosmoloom::models {
 
-/// An ellipsoid in parameter space.
-class Region {
+/// A region of parameter space.
+class Ellipsoid {
  public:
   /// With the points' mean and shape, reaching past the farthest of them, and at least far enough to hold all
   /// but the share `tail` of a Gaussian like them.
-  static Region around(const Points& points, std::span<const Parameter> parameters, double tail);
+  static Ellipsoid around(const Points& points, std::span<const Parameter> parameters, double tail);
 
   /// Coordinates in which the region is the unit ball.
   std::vector<double> to_ball(std::span<const double> point) const;
@@ -25,10 +25,10 @@ class Region {
   Points draw(std::size_t count, std::span<const Parameter> parameters, const Random& random) const;
 
   Record to_record() const;
-  static Region from_record(const Record& record);
+  static Ellipsoid from_record(const Record& record);
 
  private:
-  Region(std::vector<double> centre, std::vector<double> shape)
+  Ellipsoid(std::vector<double> centre, std::vector<double> shape)
       : centre_(std::move(centre)), shape_(std::move(shape)), axes_(shape_, centre_.size()) {}
 
   std::vector<double> centre_, shape_;

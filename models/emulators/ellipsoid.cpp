@@ -1,4 +1,4 @@
-#include "models/emulators/region.hpp"
+#include "models/emulators/ellipsoid.hpp"
 
 #include <gsl/gsl_cdf.h>
 
@@ -14,29 +14,29 @@ double length(const std::vector<double>& x) {
 
 }  // namespace
 
-Region Region::around(const Points& points, std::span<const Parameter> parameters, double tail) {
+Ellipsoid Ellipsoid::around(const Points& points, std::span<const Parameter> parameters, double tail) {
   Moments spread = regular_moments(points, parameters);
-  const Region one_sigma(spread.mean, spread.covariance);
+  const Ellipsoid one_sigma(spread.mean, spread.covariance);
   double radius = std::sqrt(gsl_cdf_chisq_Qinv(tail, static_cast<double>(parameters.size())));
   for (const auto& point : points) radius = std::max(radius, 1.05 * one_sigma.radius_of(point));
   for (double& entry : spread.covariance) entry *= radius * radius;
   return {std::move(spread.mean), std::move(spread.covariance)};
 }
 
-std::vector<double> Region::to_ball(std::span<const double> point) const {
+std::vector<double> Ellipsoid::to_ball(std::span<const double> point) const {
   std::vector<double> offset(point.begin(), point.end());
   for (std::size_t p = 0; p < offset.size(); ++p) offset[p] -= centre_[p];
   axes_.whiten(offset);
   return offset;
 }
 
-double Region::radius_of(std::span<const double> point) const { return length(to_ball(point)); }
+double Ellipsoid::radius_of(std::span<const double> point) const { return length(to_ball(point)); }
 
-double Region::size() const {
+double Ellipsoid::size() const {
   return std::exp(axes_.log_determinant() / static_cast<double>(2 * centre_.size()));
 }
 
-Points Region::draw(std::size_t count, std::span<const Parameter> parameters, const Random& random) const {
+Points Ellipsoid::draw(std::size_t count, std::span<const Parameter> parameters, const Random& random) const {
   const std::size_t size = centre_.size();
   Points points;
   for (std::uint64_t attempt = 0; points.size() < count; ++attempt) {
@@ -51,9 +51,9 @@ Points Region::draw(std::size_t count, std::span<const Parameter> parameters, co
   return points;
 }
 
-Record Region::to_record() const { return Record().set("centre", centre_).set("shape", shape_); }
+Record Ellipsoid::to_record() const { return Record().set("centre", centre_).set("shape", shape_); }
 
-Region Region::from_record(const Record& record) {
+Ellipsoid Ellipsoid::from_record(const Record& record) {
   std::vector<double> centre = record.numbers("centre"), shape = record.numbers("shape");
   if (shape.size() != centre.size() * centre.size())
     throw BadInput("the stored region's shape does not fit its centre");
