@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cosmoloom/error.hpp>
+#include <cosmoloom/function_ref.hpp>
 
 #include <cstdint>
 #include <initializer_list>
@@ -38,6 +39,9 @@ class Setting {
 
   /// The path of a file or folder that exists. Its content becomes part of the node's cache key.
   std::string input_file() const;
+  /// Likewise, for a path that leads to other files, such as the rest of a set. `files_of(path)` lists all
+  /// that the node may read, and the key holds their names and content in place of the path's.
+  std::string input_file(FunctionRef<std::vector<std::string>(const std::string&)> files_of) const;
   /// A path that the node will write to. Such a node is never cached, and is refused under a model port.
   std::string output_file() const;
 

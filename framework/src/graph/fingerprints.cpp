@@ -20,12 +20,20 @@ void rename_files(Json& json, const std::vector<FileUse>& files, Rename rename) 
   if (named != files.end()) json = rename(*named);
 }
 
+Key content_of(const FileUse& file, const std::map<std::string, Key>& keys) {
+  if (file.leads_to.empty()) return keys.at(file.path);
+  Key key;
+  for (const std::string& path : file.leads_to)
+    key = key + fs::path(path).filename().native() + keys.at(path);
+  return key;
+}
+
 /// An option with its files given by name and content. The name counts, since it may tell the format.
 Json by_content(const Binding& binding, const std::map<std::string, Key>& keys) {
   Json json = canonical(*binding.json);
   rename_files(json, binding.files, [&](const FileUse& file) {
     const std::string name = fs::path(file.path).filename();
-    return file.is_output ? name : fmt::format("{} (content {})", name, keys.at(file.path).hex());
+    return file.is_output ? name : fmt::format("{} (content {})", name, content_of(file, keys).hex());
   });
   return json;
 }
@@ -72,7 +80,8 @@ Fingerprints::Fingerprints(const Graph& graph, bool read_files)
     for (std::size_t slot = 0; slot < node.bindings.size(); ++slot) {
       const Binding& binding = node.bindings[slot];
       for (const FileUse& file : binding.files) {
-        if (!file.is_output) file_key(file.path);
+        if (!file.is_output && file.leads_to.empty()) file_key(file.path);
+        for (const std::string& path : file.leads_to) file_key(path);
       }
       if (binding.json) options_[index][slot] = Key() + to_text(by_content(binding, files_));
     }

@@ -89,6 +89,13 @@ std::string Setting::input_file() const {
   return path;
 }
 
+std::string Setting::input_file(FunctionRef<std::vector<std::string>(const std::string&)> files_of) const {
+  const std::string path = input_file();
+  std::vector<std::string> files = files_of(path);
+  if (files != std::vector{path}) source_->files.back().leads_to = std::move(files);
+  return path;
+}
+
 std::string Setting::output_file() const {
   const fs::path path = fs::path(source_->document.origin(path_).folder) / text();
   std::error_code ignored;

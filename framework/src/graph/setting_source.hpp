@@ -14,6 +14,7 @@ struct FileUse {
   std::string written;  ///< As the pipeline has it
   std::string path;     ///< From the working directory
   bool is_output = false;
+  std::vector<std::string> leads_to{};  ///< The files that are read, unless that is just `path`
 };
 
 /// What the settings of one option share: where they come from, their range, and the files that they named.
