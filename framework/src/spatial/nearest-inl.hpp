@@ -10,9 +10,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <vector>
 
+#include "spatial/compress-inl.hpp"
 #include "spatial/search.hpp"
 #include "spatial/smallest-inl.hpp"
 
@@ -39,7 +39,7 @@ class Nearest {
   Nearest(const detail::Search& search, bool identify)
       : search_(search),
         ranks_(search.k + (identify ? 1 : 0)),
-        batch_(ranks_ <= Smallest<T>::few ? 192 : 4 * std::bit_ceil(ranks_)),
+        batch_(ranks_ <= Smallest<T>::few ? 384 : 4 * std::bit_ceil(ranks_)),
         index_mask_(!identify ? 0
                     : exact   ? 0xffffffff
                               : 0x1ff),
@@ -47,20 +47,19 @@ class Nearest {
         reach_(static_cast<T>(std::min<double>(search.reach * search.reach * (1 + 1e-6) + 2 * tiny,
                                                std::numeric_limits<T>::max()))),
         smallest_(ranks_),
+        packed_(6 * (batch_ + lanes)),
         keys_((batch_ + lanes) * lanes) {
     const std::optional<Box>& box = search.points->box();
     for (std::size_t a = 0; a < 3; ++a) {
+      kept_[a].resize(1);  // What the index of a missing neighbour refers to
       period_[a] = box ? (*box)[a] : std::numeric_limits<double>::infinity();
-      packed_[a] = Buffer<T>(batch_ + 2 * lanes);
     }
-    const double spacing = search.points->spacing(), k = static_cast<double>(search.k) / std::numbers::pi;
-    const double radius = search.half_length ? spacing * std::sqrt(k * spacing / (2 * *search.half_length))
-                                             : spacing * std::cbrt(0.75 * k);
+    const double radius = detail::typical_radius(search);
     typical_ = static_cast<T>(std::clamp<double>(2 * radius * radius, tiny, std::max(reach_, tiny)));
   }
 
-  /// Forgets the last group's radius, so that a strip's result does not depend on which came before it.
-  void start_strip() { last_radius_ = -1; }
+  /// Forgets the recent groups' radii, so that a strip's result does not depend on which came before it.
+  void start_strip() { recent_radius_ = -1; }
 
   bool find(const CellGrid& queries, std::size_t begin, std::size_t count) {
     if (!load_group(queries, begin, count)) return false;
@@ -72,7 +71,8 @@ class Nearest {
       if (!offer_shell(inner, outer)) return false;
       if (worst_ <= outer || worst_ <= enough_) break;
     }
-    last_radius_ = worst_;
+    recent_radius_ =
+        recent_radius_ < 0 ? worst_ : std::min(T{0.7} * recent_radius_ + T{0.3} * worst_, 2 * worst_);
     if (index_mask_ != 0) settle_ties();
     return true;
   }
@@ -150,11 +150,26 @@ class Nearest {
   T first_radius() const {
     const T size =
         half_[0] * half_[0] + half_[1] * half_[1] + (search_.half_length ? 0 : half_[2] * half_[2]);
-    const T guess = last_radius_ < 0 ? std::min(typical_, size) : std::max(last_radius_, size / 64);
+    const T guess =
+        recent_radius_ < 0 ? std::min(typical_, size) : std::max(recent_radius_ * T{1.25}, size / 64);
     return std::min(guess > typical_ * T{1e-12} ? guess : typical_, reach_);
   }
 
-  bool find_runs(T outer) {
+  /// After the first shell most lanes are complete. Cuts the region down to the balls of the others.
+  void narrow_to_open_lanes(T inner, Region& region) const {
+    const V bound = hn::Load(d, bound_), radius = hn::Mul(hn::Sqrt(bound), hn::Set(d, T{1.00001}));
+    const auto open = hn::Gt(bound, hn::Set(d, std::max(inner, enough_)));
+    for (std::size_t a = 0; a < (search_.half_length ? 2 : 3); ++a) {
+      const V query = hn::Load(d, query_[a]);
+      const V low = hn::IfThenElse(open, hn::Sub(query, radius), hn::Set(d, none));
+      const V high = hn::IfThenElse(open, hn::Add(query, radius), hn::Set(d, -none));
+      const double origin = exact ? 0 : centre_[a], margin = 1e-5 * half_[a] + slack_[a];
+      region.low[a] = std::max(region.low[a], origin + hn::GetLane(hn::MinOfLanes(d, low)) - margin);
+      region.high[a] = std::min(region.high[a], origin + hn::GetLane(hn::MaxOfLanes(d, high)) + margin);
+    }
+  }
+
+  bool find_runs(T inner, T outer) {
     Region region;
     const double radius = std::sqrt(outer);
     for (std::size_t a = 0; a < 3; ++a) {
@@ -164,6 +179,7 @@ class Nearest {
       region.low[a] = centre_[a] - half;
       region.high[a] = centre_[a] + half;
     }
+    if (inner >= 0) narrow_to_open_lanes(inner, region);
     if constexpr (exact) {
       search_.points->find_distinct_runs(region, runs_);
     } else {
@@ -174,26 +190,42 @@ class Nearest {
 
   /// Offers the points whose distance from the group's bounds is in (inner, outer].
   bool offer_shell(T inner, T outer) {
-    if (!find_runs(outer)) return false;
-    const CellGrid& points = *search_.points;
+    if (!find_runs(inner, outer)) return false;
+    // The near points go first, so that the bounds which they set turn most of the far ones away.
+    const T near = inner < 0 ? outer / 5 : inner;
+    for (std::size_t run = 0; run < runs_.size() && worst_ > enough_;) {
+      const auto [near_count, far_count] =
+          search_.half_length ? pack<true>(run, inner, near, outer) : pack<false>(run, inner, near, outer);
+      if (!offer_packed(0, near_count) || !offer_packed(1, far_count)) return false;
+      outer = std::min(outer, worst_);
+    }
+    return true;
+  }
+
+  /// Packs a batch of points, using up the runs from `next_run` on. Returns how many are near, and how many
+  /// far.
+  template <bool cylinder>
+  HWY_NOINLINE std::pair<std::size_t, std::size_t> pack(std::size_t& next_run, T inner, T near, T outer) {
     const double* from[3];
-    T* to[3];
     V half[3], centre[3], periods[3];
     for (std::size_t a = 0; a < 3; ++a) {
-      from[a] = points.coordinates(a).data();
-      to[a] = packed_[a].data();
+      from[a] = search_.points->coordinates(a).data();
       half[a] = hn::Set(d, half_[a]);
       centre[a] = hn::Set(d, static_cast<T>(exact ? centre_[a] : 0));
       periods[a] = period(a);
     }
-    const bool cylinder = search_.half_length.has_value();
     const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
-    const std::size_t batch = batch_;
-    std::size_t count = 0;
-    for (const GridRun& run : runs_) {
-      const double origin[3] = {centre_[0] - run.shift[0], centre_[1] - run.shift[1],
-                                centre_[2] - run.shift[2]};
-      for (std::size_t i = run.begin, end = run.end; i < end; i += lanes) {
+    const std::size_t batch = batch_, stride = batch + lanes;
+    T* const to = packed_.data();
+    std::size_t near_count = 0, far_count = 0;
+    for (GridRun *run = &runs_[next_run], *last = &runs_.back(); run <= last; ++run, ++next_run) {
+      const double origin[3] = {centre_[0] - run->shift[0], centre_[1] - run->shift[1],
+                                centre_[2] - run->shift[2]};
+      for (std::size_t i = run->begin, end = run->end; i < end; i += lanes) {
+        if (HWY_UNLIKELY(near_count + far_count >= batch)) {
+          run->begin = static_cast<std::uint32_t>(i);
+          return {near_count, far_count};
+        }
         V x[3], gap[3];
         for (std::size_t a = 0; a < 3; ++a) {
           x[a] = load_coordinates(from[a] + i, origin[a]);
@@ -201,34 +233,36 @@ class Nearest {
           gap[a] = hn::Max(hn::Sub(apart, half[a]), hn::Zero(d));
         }
         const V across = add_square(gap[1], hn::Mul(gap[0], gap[0]));
-        const V square = cylinder ? hn::IfThenElse(hn::Le(gap[2], half_length), across, hn::Set(d, none))
-                                  : add_square(gap[2], across);
-        const auto keep =
-            hn::And(hn::And(hn::Gt(square, hn::Set(d, inner)), hn::Le(square, hn::Set(d, outer))),
-                    hn::FirstN(d, std::min(end - i, lanes)));
-        for (std::size_t a = 0; a < 3; ++a) hn::StoreU(hn::Compress(x[a], keep), d, to[a] + count);
-        count += hn::CountTrue(d, keep);
-        if (HWY_UNLIKELY(count >= batch)) {
-          if (!offer_packed(std::exchange(count, 0))) return false;
-          if (worst_ <= enough_) return true;
-          outer = std::min(outer, worst_);
-        }
+        const V square = cylinder ? across : add_square(gap[2], across);
+        auto keep = hn::And(hn::FirstN(d, std::min(end - i, lanes)), hn::Gt(square, hn::Set(d, inner)));
+        if constexpr (cylinder) keep = hn::And(keep, hn::Le(gap[2], half_length));
+        const auto is_near = hn::And(keep, hn::Le(square, hn::Set(d, near)));
+        const auto is_far = hn::AndNot(is_near, hn::And(keep, hn::Le(square, hn::Set(d, outer))));
+        for (std::size_t a = 0; a < 3; ++a)
+          hn::StoreU(compress(d, x[a], is_near), d, to + a * stride + near_count);
+        near_count += hn::CountTrue(d, is_near);
+        for (std::size_t a = 0; a < 3; ++a)
+          hn::StoreU(compress(d, x[a], is_far), d, to + (3 + a) * stride + far_count);
+        far_count += hn::CountTrue(d, is_far);
       }
     }
-    return offer_packed(count);
+    return {near_count, far_count};
   }
 
-  HWY_NOINLINE bool offer_packed(std::size_t count) {
+  HWY_NOINLINE bool offer_packed(std::size_t list, std::size_t count) {
+    if (count == 0) return true;
+    const T* points = &packed_[3 * list * (batch_ + lanes)];
     std::size_t useful = 0;
     if (index_mask_ != 0) {
       if (kept_[0].size() <= kept_count_ + count) {
         for (std::vector<T>& column : kept_) column.resize(2 * (kept_count_ + count) + 1);
       }
-      useful = make_keys<true, false>(count);
+      useful = make_keys<true, false>(points, count);
       kept_count_ += useful;
       if (kept_count_ > index_mask_) return false;
     } else {
-      useful = search_.half_length ? make_keys<false, true>(count) : make_keys<false, false>(count);
+      useful = search_.half_length ? make_keys<false, true>(points, count)
+                                   : make_keys<false, false>(points, count);
     }
     smallest_.insert(keys_.data(), useful);
     const V reach = hn::Set(d, reach_);
@@ -240,8 +274,8 @@ class Nearest {
 
   /// Writes the keys of those packed points that are of use to some lane, and returns their number.
   template <bool identify, bool cylinder>
-  std::size_t make_keys(std::size_t count) {
-    const T *x = packed_[0].data(), *y = packed_[1].data(), *z = packed_[2].data();
+  std::size_t make_keys(const T* x, std::size_t count) {
+    const T *y = x + batch_ + lanes, *z = y + batch_ + lanes;
     const std::size_t first = kept_count_;
     T *kept_x = kept_[0].data(), *kept_y = kept_[1].data(), *kept_z = kept_[2].data(), *keys = keys_.data();
     const V qx = hn::Load(d, query_[0]), qy = hn::Load(d, query_[1]), qz = hn::Load(d, query_[2]);
@@ -313,7 +347,7 @@ class Nearest {
   const std::size_t ranks_, batch_;
   const Bits index_mask_;
   const T enough_, reach_;
-  T typical_, last_radius_ = -1;
+  T typical_, recent_radius_ = -1;
   double period_[3];
 
   // The group.
@@ -327,7 +361,8 @@ class Nearest {
   std::size_t kept_count_ = 0;
 
   std::vector<GridRun> runs_;
-  Buffer<T> packed_[3], keys_;
+  Buffer<T> packed_;  // x, y and z of the near points, then of the far ones
+  Buffer<T> keys_;
   detail::Ranking ranking_;
 };
 

@@ -52,6 +52,13 @@ Search radial_search(const CellGrid& points, std::span<const RadialRow> rows, st
   return search;
 }
 
+/// The same points in columns about three times as wide as usual, and so in flatter cells.
+CellGrid flattened(const CellGrid& grid) {
+  return {{grid.coordinates(0), grid.coordinates(1), grid.coordinates(2)},
+          grid.box(),
+          {.column_width = 7 * grid.spacing()}};
+}
+
 }  // namespace
 
 std::vector<std::int64_t> count_knn(const CellGrid& points, const CellGrid& queries,
@@ -145,13 +152,23 @@ std::vector<std::int64_t> count_cylinder_knn(const CellGrid& points, const CellG
   std::vector<std::int64_t> counts(k.size() * rp.size() * pi.size());
   if (rows.empty()) return counts;
 
-  Search search = radial_search(points, rows, 0, precision);
+  // One search for each pi. A group of queries meets the fewest points if it has the cylinder's shape, so the
+  // flat cylinders get grids of their own.
+  std::optional<CellGrid> flat_points, flat_queries;
   for (std::size_t b = 0; b < pi.size(); ++b) {
+    Search search = radial_search(points, rows, 0, precision);
     search.half_length = pi[b];
     search.float_radius =
         float_radius(std::min(rp.front(), pi[b]), std::max(rp.back(), pi.back()), precision);
+    const CellGrid* from = &queries;
+    if (std::min(1.3 * detail::typical_radius(search), search.reach) > 5 * pi[b]) {
+      if (!flat_points) flat_points = flattened(points);
+      if (!flat_queries && &queries != &points) flat_queries = flattened(queries);
+      search.points = &*flat_points;
+      from = flat_queries ? &*flat_queries : search.points;
+    }
     std::vector<std::int64_t> slice(k.size() * rp.size());
-    detail::tally_radial({&search, 1}, queries, rows, slice);
+    detail::tally_radial({&search, 1}, *from, rows, slice);
     for (std::size_t i = 0; i < slice.size(); ++i) counts[i * pi.size() + b] = slice[i];
   }
   return counts;

@@ -33,6 +33,7 @@ class RadialTally {
       : first_(searches[0], false), rows_(rows) {
     if (searches.size() > 1) second_.emplace(searches[1], false);
     for (const RadialRow& row : rows) {
+      squares_.resize(row.first_count);
       for (const double r : row.radii) squares_.push_back(static_cast<T>(r * r));
     }
   }
@@ -47,13 +48,16 @@ class RadialTally {
     if (second_ && !second_->find(queries, begin, count)) return false;
     constexpr auto d = Nearest<T>::d;
     const auto real = hn::FirstN(d, count);
-    const T* square = squares_.data();
     for (const RadialRow& row : rows_) {
       auto key = row.k[0] > 0 ? first_.key(row.k[0]) : hn::Zero(d);
       if (row.k[1] > 0) key = hn::Max(key, second_->key(row.k[1]));
       key = hn::IfThenElse(real, key, hn::Set(d, Smallest<T>::none));
-      for (std::int64_t *total = counts + row.first_count, *end = total + row.radii.size(); total < end;) {
-        *total++ += static_cast<std::int64_t>(hn::CountTrue(d, hn::Le(key, hn::Set(d, *square++))));
+      const T* squares = &squares_[row.first_count];
+      const std::size_t size = row.radii.size();
+      if (hn::AllFalse(d, hn::Le(key, hn::Set(d, squares[size - 1])))) continue;
+      std::int64_t* totals = counts + row.first_count;
+      for (std::size_t i = 0; i < size; ++i) {
+        totals[i] += static_cast<std::int64_t>(hn::CountTrue(d, hn::Le(key, hn::Set(d, squares[i]))));
       }
     }
     return true;
@@ -184,6 +188,12 @@ namespace cosmoloom {
 HWY_EXPORT(tally_radial);
 HWY_EXPORT(tally_split);
 HWY_EXPORT(write_distances);
+
+double detail::typical_radius(const Search& search) {
+  const double spacing = search.points->spacing(), k = static_cast<double>(search.k) / std::numbers::pi;
+  return spacing *
+         (search.half_length ? std::sqrt(k * spacing / (2 * *search.half_length)) : std::cbrt(0.75 * k));
+}
 
 void detail::sort_ranking(Ranking& ranking) { std::ranges::sort(ranking); }
 

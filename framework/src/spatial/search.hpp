@@ -23,6 +23,9 @@ struct Search {
   double float_radius = -1;
 };
 
+/// The radius that would hold k points, were they spread evenly.
+double typical_radius(const Search& search);
+
 /// Points as (squared distance, distance along the line of sight, squared distance across it), and an index.
 using Ranking = std::vector<std::pair<std::array<double, 3>, std::size_t>>;
 void sort_ranking(Ranking& ranking);
@@ -31,7 +34,7 @@ void sort_ranking(Ranking& ranking);
 struct RadialRow {
   std::array<std::size_t, 2> k;
   std::span<const double> radii;
-  std::size_t first_count;  ///< Where its counts begin
+  std::size_t first_count;  ///< Where its counts begin; rising from row to row
 };
 
 /// Adds to `counts`. There are one or two searches.

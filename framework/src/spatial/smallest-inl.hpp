@@ -32,6 +32,7 @@ class Smallest {
       : ranks_(ranks <= few ? ranks : std::bit_ceil(ranks)), keys_(ranks_ * lanes) {}
 
   void clear() {
+    filled_ = 0;
     for (std::size_t r = 0; r < ranks_; ++r) hn::Store(hn::Set(d, none), d, rank(r));
   }
 
@@ -92,14 +93,16 @@ class Smallest {
 
   /// The lesser of a rising and a falling sequence holds the smallest of both, and a bitonic merge sorts it.
   void merge(const T* sorted, std::size_t count) {
+    filled_ = std::min(filled_ + count, ranks_);
+    const std::size_t size = std::bit_ceil(filled_);
     for (std::size_t i = 0; i < count; ++i) {
-      T* mine = rank(ranks_ - 1 - i);
+      T* mine = rank(size - 1 - i);
       hn::Store(hn::Min(hn::Load(d, mine), hn::Load(d, sorted + i * lanes)), d, mine);
     }
-    for (std::size_t p = ranks_ / 2; p > 0; p /= 2) exchange(keys_.data(), ranks_, p, p, 0);
+    for (std::size_t p = size / 2; p > 0; p /= 2) exchange(keys_.data(), size, p, p, 0);
   }
 
-  std::size_t ranks_;
+  std::size_t ranks_, filled_ = 0;
   Buffer<T> keys_;
 };
 

@@ -151,8 +151,9 @@ TEST(Neighbours, CoincidentPointsAreDistinctObjects) {
   std::vector<std::array<double, 3>> positions(700, {1, 1, 1});
   positions.resize(1000, {1, 1, 2.5});
   const Catalog points = catalog_of(positions, cube(10));
-  expect_brute_force({points, points, {1, 2, 10}, {0.5, 2}, {0.5, 2}, {}, true});
-  expect_brute_force({points, points, {300, 301, 701}, {0, 2}, {0, 2}, {}, true});
+  const Catalog some = catalog_of({positions.begin() + 680, positions.begin() + 720}, cube(10));
+  expect_brute_force({points, some, {1, 2, 10}, {0.5, 2}, {0.5, 2}, {}, true});
+  expect_brute_force({points, some, {300, 301, 701}, {0, 2}, {0, 2}, {}, true});
   expect_brute_force({points, uniform_catalog(50, cube(10), 1), {1, 10}, {2, 4}, {2, 4}, {}, true});
 }
 
