@@ -20,10 +20,10 @@ std::string logarithmic(double first, double last, int count) {
   return fmt::format("[{}]", fmt::join(values, ","));
 }
 
-Job spheres(int largest_k, double largest_r) {
+Job spheres(int largest_k, double largest_r, std::size_t queries = 1'000'000) {
   return {"knn",
           fmt::format(R"({{"k": {}, "r": {}}})", linear(1, largest_k, largest_k), linear(10, largest_r, 16)),
-          {{"catalog", clustered_points(100'000, 1000)}, {"queries", uniform_points(1'000'000, 1000)}}};
+          {{"catalog", clustered_points(100'000, 1000)}, {"queries", uniform_points(queries, 1000)}}};
 }
 
 Job grid_queries(int per_side) {
@@ -69,8 +69,8 @@ std::vector<Workload> knn_workloads() {
       {"W3", "dd_knn: 4e6 points, k 1-10", [=] { return data_data(galaxies()); }, {"nanoflann"}, rounding},
       {"W1-k200", "W1 with k 1-200", [] { return spheres(200, 40); }, {"nanoflann", "scipy"}, rounding},
       {"W1-k200-far",
-       "W1 with k 1-200 and radii to 100",
-       [] { return spheres(200, 100); },
+       "W1 with k 1-200, radii to 100 and 2e5 queries",
+       [] { return spheres(200, 100, 200'000); },
        {"scipy"},
        rounding},
       {"W1-grid-1e6", "W1 from a grid of 100^3", [] { return grid_queries(100); }},

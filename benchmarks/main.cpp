@@ -1,4 +1,7 @@
+#include "spatial/simd_targets.hpp"
+
 #include <fmt/core.h>
+#include <hwy/targets.h>
 #include <malloc.h>
 #include <CLI/CLI.hpp>
 #include <cosmoloom/summary.hpp>
@@ -98,12 +101,20 @@ int run(int argc, char** argv) {
   std::vector<std::string> known;
   for (const Workload& workload : workloads) known.push_back(workload.name);
 
+  std::map<std::string, std::int64_t> targets;
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
+    targets[hwy::TargetName(target)] = target;
+
   Settings settings;
   CLI::App app("Times nodes against their peers, after checking that the answers agree.");
   app.add_option("workloads", settings.names, "By default, all")->check(CLI::IsMember(known));
   app.add_option("--python", settings.python, "An interpreter that has the Python peers");
   app.add_option("--threads", settings.threads)->check(CLI::PositiveNumber)->capture_default_str();
   app.add_option("--seconds", settings.seconds, "Repeat each side for this long")->capture_default_str();
+  app.add_option_function<std::string>(
+         "--simd", [&](const std::string& name) { hwy::SetSupportedTargetsForTest(targets.at(name)); },
+         "By default, the best that the processor has")
+      ->check(CLI::IsMember(targets));
   app.add_flag("--alone", settings.alone, "Run no peers");
   app.add_flag("--list", settings.list, "Describe the workloads");
   CLI11_PARSE(app, argc, argv);
