@@ -2,11 +2,12 @@
 
 #include "models/occupation/draws.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
-// The model is evaluated at the two ends of a run. Those bounds settle nearly every halo in it, and only a
-// draw that falls between them needs the halo's own mean.
+// The means are bounded once for a whole run. That settles nearly every halo in it, and only a draw that
+// falls between the bounds needs the halo's own mean.
 
 namespace cosmoloom::models {
 namespace {
@@ -37,44 +38,184 @@ std::span<const std::uint32_t> draws_below(double chance, std::span<const std::u
   return {shortlist.data(), count};
 }
 
-}  // namespace
-
-Census take_census(const Hosts& hosts, std::span<const Hosts::Run> runs, const LrgModel& model,
-                   const Random& random) {
-  const HaloLottery for_centrals(random, "centrals"), for_satellites(random, "satellites");
-  Census census;
-  Shortlist shortlist;
-  for (const Hosts::Run& run : runs) {
-    const std::span keys(&hosts.keys[run.begin], run.end - run.begin);
-    const Occupation least = model(run.lightest), most = model(run.heaviest);
-    if (!(most.satellites <= max_mean_satellites)) {
-      throw BadInput(
-          "a halo of {:.3g} Msun/h would have {:.3g} satellites, more than the limit of {:.0g}; logM1 is "
-          "{} and alpha is {}",
-          run.heaviest, most.satellites, max_mean_satellites, model.logM1, model.alpha);
-    }
-
-    for (const std::size_t i : draws_below(most.centrals, keys, for_centrals, shortlist)) {
-      const double draw = to_uniform(for_centrals.bits(keys[i]));
-      const std::size_t halo = run.begin + i;
-      if (draw < least.centrals || draw < model.centrals(hosts.masses[halo])) census.centrals.push_back(halo);
-    }
-
-    // A lower draw means more satellites: at least one below 1 - P(0), at least two below 1 - P(0) - P(1).
-    const double surely_one = -std::expm1(-least.satellites), perhaps_one = -std::expm1(-most.satellites);
-    const double perhaps_two = perhaps_one - most.satellites * (1 - perhaps_one);
-    for (const std::size_t i : draws_below(perhaps_one, keys, for_satellites, shortlist)) {
-      const double draw = to_uniform(for_satellites.bits(keys[i]));
-      const std::size_t halo = run.begin + i;
-      const auto count =
-          static_cast<std::size_t>(draw < surely_one && draw > perhaps_two
-                                       ? 1
-                                       : poisson_quantile(model(hosts.masses[halo]).satellites, 1 - draw));
-      if (count > 0) census.groups.push_back({halo, count});
-      census.satellites += count;
+class CensusTaker {
+ public:
+  CensusTaker(const Plan& plan, const Random& random)
+      : plan_(plan),
+        hosts_(plan.hosts),
+        for_centrals_(random, "centrals"),
+        for_particles_(random, "particles"),
+        bounds_(plan.tracers.size()) {
+    for (std::size_t t = 0; t < plan.tracers.size(); ++t) {
+      for_satellites_.emplace_back(random, t == 0 ? "satellites" : fmt::format("satellites {}", t));
+      properties_.resize(std::max(properties_.size(), 2 * plan.tracers[t].properties.size()));
     }
   }
-  return census;
+
+  void add_run(std::size_t index) {
+    const Hosts::Run& run = hosts_.runs[index];
+    multiplicities_ = plan_.multiplicity ? plan_.multiplicity->ranges[index] : Property::Range{1, 1};
+    for (std::size_t t = 0; t < bounds_.size(); ++t) bounds_[t] = bounds_of(plan_.tracers[t], index);
+    first_central_ = census_.centrals.size();
+    draw_centrals(run);
+    if (plan_.sampling != Sampling::poisson) return draw_riders(run);
+
+    const auto first_group = std::ssize(census_.groups);
+    for (std::size_t t = 0; t < bounds_.size(); ++t) draw_groups(run, t);
+    if (bounds_.size() > 1) {
+      std::ranges::stable_sort(census_.groups.begin() + first_group, census_.groups.end(), {},
+                               &Census::Group::halo);
+    }
+  }
+
+  Census finish() && { return std::move(census_); }
+
+ private:
+  OccupationBounds bounds_of(const Plan::Tracer& tracer, std::size_t run) {
+    if (!tracer.occupation->bounds) return {{0, 0}, {unbounded, unbounded}};
+    const std::size_t count = tracer.properties.size();
+    const std::span low(properties_.data(), count), high(properties_.data() + count, count);
+    for (std::size_t i = 0; i < count; ++i) {
+      low[i] = tracer.properties[i]->ranges[run].least;
+      high[i] = tracer.properties[i]->ranges[run].most;
+    }
+    OccupationBounds bounds =
+        tracer.occupation->bounds({hosts_.runs[run].lightest, low}, {hosts_.runs[run].heaviest, high});
+    for (double* most : {&bounds.most.centrals, &bounds.most.satellites}) {
+      if (!(*most < unbounded)) *most = unbounded;
+    }
+    return bounds;
+  }
+
+  Host host(std::size_t t, std::size_t halo) {
+    const std::vector<PropertyPointer>& columns = plan_.tracers[t].properties;
+    for (std::size_t i = 0; i < columns.size(); ++i) properties_[i] = columns[i]->values[halo];
+    return {hosts_.masses[halo], {properties_.data(), columns.size()}};
+  }
+
+  double multiplicity(std::size_t halo) const {
+    return plan_.multiplicity ? plan_.multiplicity->values[halo] : 1;
+  }
+
+  double checked(double mean, std::size_t t, std::size_t halo, std::string_view kind) const {
+    const double limit = max_mean_satellites / static_cast<double>(bounds_.size());
+    if (mean >= 0 && mean <= limit) return mean;
+    throw BadInput("a halo of {:.3g} Msun/h would have {:.3g} {} {}, {}", hosts_.masses[halo], mean,
+                   plan_.tracers[t].occupation->tracer, kind,
+                   mean > limit ? fmt::format("more than the limit of {:.2g}", limit) : "which is no count");
+  }
+
+  double mean_satellites(std::size_t t, std::size_t halo) {
+    const auto centrals = std::span(census_.centrals).subspan(first_central_);
+    const auto found = std::ranges::lower_bound(centrals, halo, {}, &Census::Central::halo);
+    std::string_view central;
+    if (found != centrals.end() && found->halo == halo)
+      central = plan_.tracers[found->tracer].occupation->tracer;
+    return checked(plan_.tracers[t].occupation->satellites(host(t, halo), central), t, halo, "satellites");
+  }
+
+  void draw_centrals(const Hosts::Run& run) {
+    double perhaps = 0;
+    for (const OccupationBounds& bounds : bounds_) perhaps += bounds.most.centrals * multiplicities_.most;
+    const double surely = bounds_[0].least.centrals * multiplicities_.least;
+    if (plan_.halo_random) {
+      for (std::size_t halo = run.begin; halo < run.end; ++halo)
+        settle(halo, plan_.halo_random->values[halo]);
+      return;
+    }
+    const std::span keys(&hosts_.keys[run.begin], run.end - run.begin);
+    for (const std::size_t i : draws_below(perhaps, keys, for_centrals_, shortlist_)) {
+      const double draw = to_uniform(for_centrals_.bits(keys[i]));
+      draw < surely ? census_.centrals.push_back({run.begin + i, 0}) : settle(run.begin + i, draw);
+    }
+  }
+
+  void settle(std::size_t halo, double draw) {
+    double sum = 0;
+    for (std::size_t t = 0; t < bounds_.size(); ++t) {
+      sum += multiplicity(halo) *
+             checked(plan_.tracers[t].occupation->centrals(host(t, halo)), t, halo, "centrals");
+      if (draw <= sum && sum > 0) return census_.centrals.push_back({halo, t});
+    }
+  }
+
+  void draw_groups(const Hosts::Run& run, std::size_t t) {
+    const double least = bounds_[t].least.satellites * multiplicities_.least;
+    const double most = bounds_[t].most.satellites * multiplicities_.most;
+    // A lower draw means more satellites: at least one below 1 - P(0), at least two below 1 - P(0) - P(1).
+    const double surely_one = -std::expm1(-least), perhaps_one = -std::expm1(-most);
+    const double perhaps_two = perhaps_one - most * (1 - perhaps_one);
+    const std::span keys(&hosts_.keys[run.begin], run.end - run.begin);
+    for (const std::size_t i : draws_below(perhaps_one, keys, for_satellites_[t], shortlist_)) {
+      const double draw = to_uniform(for_satellites_[t].bits(keys[i]));
+      const std::size_t halo = run.begin + i;
+      const auto count = static_cast<std::size_t>(
+          draw < surely_one && draw > perhaps_two
+              ? 1
+              : poisson_quantile(multiplicity(halo) * mean_satellites(t, halo), 1 - draw));
+      if (count > 0) census_.groups.push_back({halo, t, count});
+      census_.satellites += count;
+    }
+  }
+
+  void draw_riders(const Hosts::Run& run) {
+    double perhaps = 0;
+    for (std::size_t t = 0; t < bounds_.size(); ++t)
+      perhaps += bounds_[t].most.satellites * plan_.tracers[t].most_weight() * (1 + 1e-9);
+    if (perhaps == 0) return;
+    for (std::size_t halo = run.begin; halo < run.end; ++halo) {
+      const std::size_t first = hosts_.first_member[halo], end = hosts_.first_member[halo + 1];
+      if (first == end) continue;
+      const double even_share = multiplicity(halo) / static_cast<double>(end - first);
+      means_.clear();
+      for (std::size_t member = first; member < end; ++member) {
+        const double share = plan_.share ? plan_.share->values[member] : even_share;
+        const double draw = plan_.particle_random
+                                ? plan_.particle_random->values[member]
+                                : to_uniform(for_particles_.bits(hosts_.keys[halo], member - first));
+        if (draw <= perhaps * share) settle_particle(halo, member, share, draw);
+      }
+    }
+  }
+
+  void settle_particle(std::size_t halo, std::size_t member, double share, double draw) {
+    double sum = 0;
+    for (std::size_t t = 0; t < bounds_.size(); ++t) {
+      if (means_.size() == t) means_.push_back(mean_satellites(t, halo));
+      sum += means_[t] * share * plan_.tracers[t].weight(member);
+      if (draw <= sum && sum > 0) {
+        ++census_.satellites;
+        return census_.riders.push_back({halo, t, member});
+      }
+    }
+  }
+
+  /// Finite, so that it can be multiplied by 0.
+  static constexpr double unbounded = 1e30;
+
+  const Plan& plan_;
+  const Hosts& hosts_;
+  HaloLottery for_centrals_;
+  std::vector<HaloLottery> for_satellites_;
+  HaloStream for_particles_;
+  Census census_;
+
+  // Of the current run.
+  std::vector<OccupationBounds> bounds_;
+  Property::Range multiplicities_{};
+  std::size_t first_central_ = 0;
+
+  std::vector<double> properties_;
+  std::vector<double> means_;  ///< Of satellites in the current halo, for the tracers that were needed so far
+  Shortlist shortlist_;
+};
+
+}  // namespace
+
+Census take_census(const Plan& plan, Block runs, const Random& random) {
+  CensusTaker taker(plan, random);
+  for (std::size_t run = runs.begin; run < runs.end; ++run) taker.add_run(run);
+  return std::move(taker).finish();
 }
 
 }  // namespace cosmoloom::models

@@ -2,6 +2,7 @@
 
 #include "models/cosmology/parameters.hpp"
 #include "models/halos/structure.hpp"
+#include "models/occupation/columns.hpp"
 #include "models/occupation/draws.hpp"
 
 #include <cosmoloom/parallel.hpp>
@@ -17,31 +18,10 @@ namespace {
 constexpr std::size_t block_size = 1 << 14;
 constexpr double largest = std::numeric_limits<double>::max();
 
-/// Columns of halos or particles, whose faults are reported by row and id.
-struct Columns {
-  const Catalog& catalog;
-  std::string_view object;
-
-  [[noreturn]] void refuse(std::size_t row, std::string_view name, double value,
-                           std::string_view rule) const {
-    throw BadInput("the {} with id {} (row {}) has {} = {}, but it must be {}", object, catalog.ids()[row],
-                   row + 1, name, value, rule);
-  }
-
-  std::span<const double> finite(std::string_view name) const {
-    if (!catalog.has(name)) throw BadInput("the {}s have no column \"{}\"", object, name);
-    const auto values = catalog.reals(name);
-    for (std::size_t row = 0; row < values.size(); ++row) {
-      if (!std::isfinite(values[row])) refuse(row, name, values[row], "finite");
-    }
-    return values;
-  }
-};
-
 /// Positions, and velocities where they are wanted.
 class Motions {
  public:
-  Motions(const Columns& columns, bool moving)
+  Motions(const CheckedColumns& columns, bool moving)
       : positions_{columns.finite("x"), columns.finite("y"), columns.finite("z")} {
     if (moving) velocities_ = {columns.finite("vx"), columns.finite("vy"), columns.finite("vz")};
   }
@@ -60,7 +40,7 @@ class Motions {
 };
 
 /// The rows of the halos that have any mass, sorted by mass and id.
-std::vector<std::size_t> rows_by_mass(const Columns& halos) {
+std::vector<std::size_t> rows_by_mass(const CheckedColumns& halos) {
   const auto masses = halos.finite("mass");
   const auto ids = halos.catalog.ids();
   std::vector<std::pair<double, std::size_t>> sorted;
@@ -87,7 +67,7 @@ std::vector<std::size_t> rows_by_mass(const Columns& halos) {
 /// Each halo's radius, concentration and velocity dispersion: from its columns, or else from its mass.
 class Structures {
  public:
-  Structures(const Columns& halos, bool moving, std::vector<std::string>& notes)
+  Structures(const CheckedColumns& halos, bool moving, std::vector<std::string>& notes)
       : halos_(halos), moving_(moving) {
     const Catalog& catalog = halos.catalog;
     const auto given = [&](std::string_view name, std::span<const double>& column, std::string_view instead) {
@@ -129,7 +109,7 @@ class Structures {
     return value;
   }
 
-  Columns halos_;
+  CheckedColumns halos_;
   bool moving_;
   std::span<const double> radii_, concentrations_, dispersions_;
   Cosmology cosmology_;
@@ -149,7 +129,7 @@ std::vector<Hosts::Run> runs_of(std::span<const double> masses) {
 }
 
 void add_members(Hosts& hosts, const Catalog& particles) {
-  if (particles.box && particles.box != hosts.blank.box) {
+  if (particles.box && particles.box != hosts.halos.box) {
     throw BadInput("the particles and the halos are not in the same box");
   }
   if (!particles.has("halo_id")) {
@@ -192,15 +172,18 @@ void add_members(Hosts& hosts, const Catalog& particles) {
     }
     for (std::size_t i = first[block.begin]; i < first[block.end]; ++i) hosts.members[i] = motions[rows[i]];
   });
+  rows.resize(matched);
+  hosts.member_rows = std::move(rows);
+  hosts.particles = particles;
 }
 
 }  // namespace
 
 Hosts::Hosts(const Catalog& halos, const Catalog* particles)
-    : blank(halos.without_columns()), has_velocities(halos.has("vx") || halos.has("vy") || halos.has("vz")) {
+    : halos(halos), has_velocities(halos.has("vx") || halos.has("vy") || halos.has("vz")) {
   if (!has_velocities) notes.emplace_back("the halos have no velocities, so the galaxies have none");
-  const Columns columns{halos, "halo"};
-  const std::vector<std::size_t> rows = rows_by_mass(columns);
+  const CheckedColumns columns{halos, "halo"};
+  rows = rows_by_mass(columns);
   const Motions motions(columns, has_velocities);
   const Structures structures(columns, has_velocities, notes);
   const auto mass_column = halos.reals("mass");
@@ -227,7 +210,8 @@ Hosts::Hosts(const Catalog& halos, const Catalog* particles)
 
 std::size_t Hosts::bytes() const {
   return keys.size() * (sizeof(std::uint64_t) + sizeof(double) + sizeof(Centre) + sizeof(Profile)) +
-         first_member.size() * sizeof(std::size_t) + members.size() * sizeof(Motion);
+         (rows.size() + first_member.size() + member_rows.size()) * sizeof(std::size_t) +
+         members.size() * sizeof(Motion);
 }
 
 }  // namespace cosmoloom::models

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -41,20 +42,23 @@ struct Hosts {
 
   std::size_t bytes() const;
 
-  Catalog blank;  ///< The halos' box, redshift and cosmology
+  Catalog halos;
+  std::optional<Catalog> particles;
   bool has_velocities;
   std::vector<std::string> notes;  ///< What was derived or left out, for the user
 
   std::vector<Run> runs;
-  Buffer<std::uint64_t> keys;  ///< See `halo_key`
+  std::vector<std::size_t> rows;  ///< In `halos`
+  Buffer<std::uint64_t> keys;     ///< See `halo_key`
   Buffer<double> masses;
   Buffer<Centre> centres;
   Buffer<Profile> profiles;
 
-  /// Halo i has the members from `first_member[i]` up to `first_member[i + 1]`, in order of id. Both are
+  /// Halo i has the members from `first_member[i]` up to `first_member[i + 1]`, in order of id. These are
   /// empty where no particles were given.
   std::vector<std::size_t> first_member;
   Buffer<Motion> members;
+  std::vector<std::size_t> member_rows;  ///< In `particles`
 };
 
 }  // namespace cosmoloom::models

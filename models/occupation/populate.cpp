@@ -27,13 +27,17 @@ std::int64_t galaxy_id(std::int64_t halo_id, std::uint64_t index) {
 
 class Galaxies {
  public:
-  Galaxies(const Hosts& hosts, std::size_t size) : blank_(hosts.blank), moving_(hosts.has_velocities) {
-    require_memory(static_cast<double>(size) * 9 * sizeof(double), "the galaxies");
+  Galaxies(const Hosts& hosts, std::size_t size, TracerColumn tracers)
+      : blank_(hosts.halos.without_columns()),
+        moving_(hosts.has_velocities),
+        labelled_(tracers == TracerColumn::with) {
+    require_memory(static_cast<double>(size) * 10 * sizeof(double), "the galaxies");
     for (Buffer<double>& column : reals_) column = Buffer<double>(size);
-    for (Buffer<std::int64_t>& column : integers_) column = Buffer<std::int64_t>(size);
+    for (std::size_t i = 0; i < integer_columns(); ++i) integers_[i] = Buffer<std::int64_t>(size);
   }
 
-  void set(std::size_t row, const Motion& motion, std::int64_t halo_id, std::uint64_t index) {
+  void set(std::size_t row, const Motion& motion, std::int64_t halo_id, std::uint64_t index,
+           std::size_t tracer) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double x = motion.position[axis];
       reals_[axis][row] = blank_.box ? wrap(x, (*blank_.box)[axis]) : x;
@@ -42,22 +46,26 @@ class Galaxies {
     integers_[0][row] = galaxy_id(halo_id, index);
     integers_[1][row] = halo_id;
     integers_[2][row] = index == 0 ? 1 : 0;
+    if (labelled_) integers_[3][row] = static_cast<std::int64_t>(tracer);
   }
 
   Catalog finish() && {
     constexpr std::array real_names{"x", "y", "z", "vx", "vy", "vz"};
-    constexpr std::array integer_names{"id", "halo_id", "is_central"};
+    constexpr std::array integer_names{"id", "halo_id", "is_central", "tracer"};
     Catalog catalog = blank_;
     for (std::size_t i = 0; i < (moving_ ? 6 : 3); ++i) catalog.set(real_names[i], std::move(reals_[i]));
-    for (std::size_t i = 0; i < 3; ++i) catalog.set(integer_names[i], std::move(integers_[i]));
+    for (std::size_t i = 0; i < integer_columns(); ++i)
+      catalog.set(integer_names[i], std::move(integers_[i]));
     return catalog;
   }
 
  private:
+  std::size_t integer_columns() const { return labelled_ ? 4 : 3; }
+
   Catalog blank_;
-  bool moving_;
+  bool moving_, labelled_;
   std::array<Buffer<double>, 6> reals_;
-  std::array<Buffer<std::int64_t>, 3> integers_;
+  std::array<Buffer<std::int64_t>, 4> integers_;
 };
 
 /// Draws without replacement (Fisher and Yates), at a cost that does not grow with the size of the urn.
@@ -76,13 +84,19 @@ class Urn {
 
   bool empty() const { return drawn_ == size_; }
 
+  /// The item that `draw` would give.
+  std::size_t peek(double uniform) const { return items_[place(uniform)]; }
+
   std::size_t draw(double uniform) {
-    std::swap(items_[drawn_],
-              items_[drawn_ + static_cast<std::size_t>(uniform * static_cast<double>(size_ - drawn_))]);
+    std::swap(items_[drawn_], items_[place(uniform)]);
     return items_[drawn_++];
   }
 
  private:
+  std::size_t place(double uniform) const {
+    return drawn_ + static_cast<std::size_t>(uniform * static_cast<double>(size_ - drawn_));
+  }
+
   std::vector<std::size_t> items_;
   std::size_t size_ = 0, drawn_ = 0;
 };
@@ -90,40 +104,54 @@ class Urn {
 /// Gives the galaxies of a census their positions and velocities.
 class Placement {
  public:
-  Placement(const Hosts& hosts, VelocityBias bias, const Random& random)
-      : hosts_(hosts),
-        bias_(bias),
+  Placement(const Plan& plan, const Random& random)
+      : plan_(plan),
+        hosts_(plan.hosts),
         velocities_(random, "velocities"),
         radii_(random, "radii"),
         directions_(random, "directions"),
-        particles_(random, "particles") {}
+        particles_(random, "particles"),
+        choices_(random, "choices") {}
 
-  void centrals(std::span<const std::size_t> halos, Galaxies& galaxies, std::size_t row) const {
-    for (std::size_t i = 0; i < halos.size(); ++i) {
-      __builtin_prefetch(&hosts_.centres[halos[std::min(i + lookahead, halos.size() - 1)]]);
-      const Hosts::Centre& centre = hosts_.centres[halos[i]];
-      const Motion motion = bias_.centrals == 0 ? centre.motion : stirred(centre, bias_.centrals, 0);
-      galaxies.set(row + i, motion, centre.id, 0);
+  void centrals(std::span<const Census::Central> centrals, Galaxies& galaxies, std::size_t row) const {
+    for (std::size_t i = 0; i < centrals.size(); ++i) {
+      __builtin_prefetch(&hosts_.centres[centrals[std::min(i + lookahead, centrals.size() - 1)].halo]);
+      const auto [halo, tracer] = centrals[i];
+      galaxies.set(row + i, at_centre(halo, rules(tracer).alpha_c), hosts_.centres[halo].id, 0, tracer);
     }
   }
 
-  void satellites(std::span<const Census::Group> groups, Galaxies& galaxies, std::size_t row) const {
+  void groups(std::span<const Census::Group> groups, Galaxies& galaxies, std::size_t row) const {
     Urn urn;
     for (std::size_t i = 0; i < groups.size(); ++i) {
       const std::size_t coming = groups[std::min(i + lookahead / 4, groups.size() - 1)].halo;
       __builtin_prefetch(&hosts_.centres[coming]);
       __builtin_prefetch(&hosts_.profiles[coming]);
-      const auto [halo, count] = groups[i];
-      const Hosts::Centre& centre = hosts_.centres[halo];
-      if (!hosts_.first_member.empty()) urn.refill(hosts_.first_member[halo + 1] - hosts_.first_member[halo]);
-      for (std::size_t index = 1; index <= count; ++index) {
-        galaxies.set(row++, urn.empty() ? on_profile(halo, index) : on_particle(halo, index, urn), centre.id,
-                     index);
+      const auto [halo, tracer, count] = groups[i];
+      if (hosts_.particles && (i == 0 || groups[i - 1].halo != halo))
+        urn.refill(hosts_.first_member[halo + 1] - hosts_.first_member[halo]);
+      for (std::size_t satellite = 0; satellite < count; ++satellite) {
+        // Tracers take turns, so that an index does not depend on how many satellites the others have.
+        const std::size_t index = 1 + satellite * plan_.tracers.size() + tracer;
+        const std::optional<std::size_t> member = pick_member(halo, tracer, index, urn);
+        galaxies.set(row++, member ? on_particle(halo, tracer, *member) : on_profile(halo, tracer, index),
+                     hosts_.centres[halo].id, index, tracer);
       }
     }
   }
 
+  void riders(std::span<const Census::Rider> riders, Galaxies& galaxies, std::size_t row) const {
+    for (const auto& [halo, tracer, member] : riders) {
+      galaxies.set(row++, on_particle(halo, tracer, member), hosts_.centres[halo].id,
+                   1 + member - hosts_.first_member[halo], tracer);
+    }
+  }
+
  private:
+  const GalaxyPlacement& rules(std::size_t tracer) const {
+    return plan_.tracers[tracer].occupation->placement;
+  }
+
   /// The halo's own motion, plus a Gaussian velocity of `bias` times its dispersion.
   Motion stirred(const Hosts::Centre& centre, double bias, std::size_t index) const {
     const auto normals = deviates_.normals(velocities_.bits(halo_key(centre.id), index));
@@ -133,46 +161,74 @@ class Placement {
     return motion;
   }
 
-  Motion on_profile(std::size_t halo, std::size_t index) const {
+  Motion at_centre(std::size_t halo, double bias) const {
+    const Hosts::Centre& centre = hosts_.centres[halo];
+    if (bias == 0) return centre.motion;
+    if (!plan_.velocity_draws[0]) return stirred(centre, bias, 0);
+    Motion motion = centre.motion;
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      motion.velocity[axis] += bias * plan_.velocity_draws[axis]->values[halo];
+    return motion;
+  }
+
+  Motion on_profile(std::size_t halo, std::size_t tracer, std::size_t index) const {
+    const GalaxyPlacement& rule = rules(tracer);
     const std::uint64_t key = halo_key(hosts_.centres[halo].id);
     const Hosts::Profile& profile = hosts_.profiles[halo];
+    const double enclosed = to_uniform(radii_.bits(key, index));
+    const bool exponential = rule.exp_frac > 0 && to_uniform(choices_.bits(key, index)) < rule.exp_frac;
     const double radius =
-        profile.scale_radius * deviates_.nfw_radius(to_uniform(radii_.bits(key, index)) * profile.nfw_mass);
+        profile.scale_radius * (exponential
+                                    ? -rule.exp_scale * std::log1p(-enclosed)
+                                    : rule.nfw_rescale * deviates_.nfw_radius(enclosed * profile.nfw_mass));
     // Three normals point in any direction alike, and none of them is ever zero.
     const auto toward = deviates_.normals(directions_.bits(key, index));
     const double scale =
         radius / std::sqrt(toward[0] * toward[0] + toward[1] * toward[1] + toward[2] * toward[2]);
-    Motion motion = stirred(hosts_.centres[halo], bias_.satellites, index);
+    Motion motion = stirred(hosts_.centres[halo], rule.alpha_s, index);
     for (std::size_t axis = 0; axis < 3; ++axis) motion.position[axis] += scale * toward[axis];
     return motion;
   }
 
-  Motion on_particle(std::size_t halo, std::size_t index, Urn& urn) const {
-    const Hosts::Centre& centre = hosts_.centres[halo];
-    const std::size_t member = urn.draw(to_uniform(particles_.bits(halo_key(centre.id), index)));
-    Motion motion = hosts_.members[hosts_.first_member[halo] + member];
+  /// A free particle, chosen by rejection in proportion to its weight; none if no weight is left.
+  std::optional<std::size_t> pick_member(std::size_t halo, std::size_t tracer, std::uint64_t index,
+                                         Urn& urn) const {
+    if (urn.empty()) return std::nullopt;
+    const Plan::Tracer& weights = plan_.tracers[tracer];
+    const std::uint64_t key = halo_key(hosts_.centres[halo].id);
+    const std::size_t first = hosts_.first_member[halo];
+    if (weights.ranks.empty()) return first + urn.draw(to_uniform(particles_.bits(key, index)));
+    for (std::uint64_t attempt = 0; attempt < 256; ++attempt) {
+      const double place = to_uniform(particles_.bits(key, index + (attempt << 32)));
+      const double test = to_uniform(choices_.bits(key, index + ((attempt + 1) << 32)));
+      if (test * weights.most_weight() < weights.weight(first + urn.peek(place)))
+        return first + urn.draw(place);
+    }
+    return std::nullopt;
+  }
+
+  Motion on_particle(std::size_t halo, std::size_t tracer, std::size_t member) const {
+    Motion motion = hosts_.members[member];
     for (std::size_t axis = 0; axis < 3; ++axis) {
       // Written so that a bias of 1 leaves the particle's velocity exactly as it is.
       motion.velocity[axis] +=
-          (bias_.satellites - 1) * (motion.velocity[axis] - centre.motion.velocity[axis]);
+          (rules(tracer).alpha_s - 1) * (motion.velocity[axis] - hosts_.centres[halo].motion.velocity[axis]);
     }
     return motion;
   }
 
+  const Plan& plan_;
   const Hosts& hosts_;
   const Deviates& deviates_ = Deviates::tables();
-  VelocityBias bias_;
-  HaloStream velocities_, radii_, directions_, particles_;
+  HaloStream velocities_, radii_, directions_, particles_, choices_;
 };
 
 }  // namespace
 
-Catalog populate(const Hosts& hosts, const LrgModel& model, VelocityBias bias, const Random& random) {
-  std::vector<Census> parts(block_count(hosts.runs.size(), runs_per_task));
-  parallel_blocks(hosts.runs.size(), runs_per_task, [&](Block block) {
-    parts[block.index] = take_census(
-        hosts, std::span(hosts.runs).subspan(block.begin, block.end - block.begin), model, random);
-  });
+Catalog populate(const Plan& plan, const Random& random, TracerColumn tracers) {
+  std::vector<Census> parts(block_count(plan.hosts.runs.size(), runs_per_task));
+  parallel_blocks(plan.hosts.runs.size(), runs_per_task,
+                  [&](Block block) { parts[block.index] = take_census(plan, block, random); });
 
   std::vector<std::size_t> first_central{0}, first_satellite{0};
   for (const Census& part : parts) {
@@ -180,11 +236,13 @@ Catalog populate(const Hosts& hosts, const LrgModel& model, VelocityBias bias, c
     first_satellite.push_back(first_satellite.back() + part.satellites);
   }
   const std::size_t centrals = first_central.back();
-  Galaxies galaxies(hosts, centrals + first_satellite.back());
-  const Placement place(hosts, bias, random);
+  Galaxies galaxies(plan.hosts, centrals + first_satellite.back(), tracers);
+  const Placement place(plan, random);
   parallel_for(parts.size(), [&](std::size_t i) {
     place.centrals(parts[i].centrals, galaxies, first_central[i]);
-    place.satellites(parts[i].groups, galaxies, centrals + first_satellite[i]);
+    // A census has groups or riders, never both.
+    place.groups(parts[i].groups, galaxies, centrals + first_satellite[i]);
+    place.riders(parts[i].riders, galaxies, centrals + first_satellite[i]);
   });
   return std::move(galaxies).finish();
 }

@@ -1,22 +1,19 @@
 #pragma once
 
-#include "models/occupation/hosts.hpp"
-#include "models/occupation/lrg.hpp"
+#include "models/occupation/plan.hpp"
 
 #include <cosmoloom/catalog.hpp>
 #include <cosmoloom/random.hpp>
 
 namespace cosmoloom::models {
 
-/// A galaxy's velocity relative to its halo, over that of the halo's matter.
-struct VelocityBias {
-  double centrals = 0, satellites = 1;
-};
+/// Whether galaxies get the column `tracer`: the place of their occupation in the plan.
+enum class TracerColumn { without, with };
 
 /// Galaxies, as the columns `x y z vx vy vz id halo_id is_central`, with the centrals first.
 ///
-/// Satellites take distinct particles of their halo at random while there are any, and otherwise follow its
-/// NFW profile. Every draw is keyed by the halo's id and the satellite's index.
-Catalog populate(const Hosts& hosts, const LrgModel& model, VelocityBias bias, const Random& random);
+/// A Poisson number of satellites take distinct particles of their halo at random while there are any, and
+/// otherwise follow its NFW profile. Every draw is keyed by the halo's id and the satellite's index.
+Catalog populate(const Plan& plan, const Random& random, TracerColumn tracers = TracerColumn::without);
 
 }  // namespace cosmoloom::models

@@ -1,6 +1,7 @@
 #include "models/occupation/populate.hpp"
 
 #include "models/occupation/draws.hpp"
+#include "models/occupation/forms.hpp"
 #include "parallel/pool.hpp"
 #include "support/catalogs.hpp"
 #include "support/errors.hpp"
@@ -17,10 +18,10 @@
 namespace cosmoloom::models {
 namespace {
 
-constexpr LrgModel fiducial{
+constexpr HodModel fiducial{
     .logM_cut = 12.8, .logM1 = 13.9, .sigma = 0.3, .alpha = 1.1, .kappa = 0.8, .ic = 0.6};
 /// One central and on average ten satellites in a halo of 1e14.
-constexpr LrgModel rich{.logM_cut = 10, .logM1 = 13, .sigma = 0.1, .alpha = 1, .kappa = 0, .ic = 1};
+constexpr HodModel rich{.logM_cut = 10, .logM1 = 13, .sigma = 0.1, .alpha = 1, .kappa = 0, .ic = 1};
 
 void fill(Catalog& catalog, std::string_view name, double value) {
   catalog.set(name, std::vector(catalog.size(), value));
@@ -41,9 +42,16 @@ Catalog halos_of(std::size_t size, double log_lightest, double log_heaviest, dou
   return halos;
 }
 
-Catalog galaxies_of(const Catalog& halos, const LrgModel& model, VelocityBias bias = {0.2, 1}, int seed = 1,
-                    const Catalog* particles = nullptr) {
-  return populate(Hosts(halos, particles), model, bias, Random(seed));
+Catalog draw(const Hosts& hosts, const Occupation& occupation, std::uint64_t seed) {
+  const auto source = [&](Owner owner, std::string_view name) {
+    return std::make_shared<const Property>(property_of(hosts, owner, name, 10));
+  };
+  return populate({hosts, std::array{&occupation}, Sampling::poisson, source}, Random(seed));
+}
+
+Catalog galaxies_of(const Catalog& halos, const HodModel& model, GalaxyPlacement bias = {0.2, 1},
+                    int seed = 1, const Catalog* particles = nullptr) {
+  return draw(Hosts(halos, particles), occupation_of(model, bias), seed);
 }
 
 using Galaxy = std::array<double, 6>;
@@ -86,7 +94,7 @@ void expect_uniform(const std::vector<Galaxy>& galaxies, FunctionRef<double(cons
 }
 
 /// The paper's equations 1 and 2.
-Occupation expected_in(double mass, const LrgModel& m) {
+MeanOccupation expected_in(double mass, const HodModel& m) {
   const double cut = std::pow(10, m.logM_cut);
   const double centrals = m.ic * gsl_cdf_ugaussian_P(std::log10(mass / cut) / m.sigma);
   return {centrals,
@@ -96,19 +104,19 @@ Occupation expected_in(double mass, const LrgModel& m) {
 TEST(Hod, MeanOccupationsFollowTheFormulas) {
   constexpr std::size_t per_bin = 10000, bins = 10, seeds = 10;
   const Catalog halos = halos_of(per_bin * bins, 12, 15);
-  std::array<Occupation, bins> expected{}, found{};
+  std::array<MeanOccupation, bins> expected{}, found{};
   const auto masses = halos.reals("mass");
   for (std::size_t i = 0; i < halos.size(); ++i) {
-    const Occupation mean = expected_in(masses[i], fiducial);
+    const MeanOccupation mean = expected_in(masses[i], fiducial);
     expected[i / per_bin].centrals += seeds * mean.centrals;
     expected[i / per_bin].satellites += seeds * mean.satellites;
   }
   const Hosts hosts(halos, nullptr);
   for (std::size_t seed = 1; seed <= seeds; ++seed) {
-    const Catalog galaxies = populate(hosts, fiducial, {}, Random(seed));
+    const Catalog galaxies = draw(hosts, occupation_of(fiducial), seed);
     const auto ids = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
     for (std::size_t i = 0; i < galaxies.size(); ++i) {
-      Occupation& bin = found[ids[i] / per_bin];
+      MeanOccupation& bin = found[ids[i] / per_bin];
       (is_central[i] == 1 ? bin.centrals : bin.satellites) += 1;
     }
   }
@@ -125,14 +133,14 @@ TEST(Hod, TheShortcutsGiveWhatEachHalosOwnDrawGives) {
   const auto masses = halos.reals("mass");
   for (int seed = 0; seed < 8; ++seed) {
     const auto u = Random(9).uniforms(seed);
-    const LrgModel model{12 + u[0], 13 + u[1], u[2], 0.3 + u[3], 2 * u[1], seed % 2 == 0 ? 1 : u[0]};
-    const Catalog galaxies = populate(hosts, model, {}, Random(seed));
+    const HodModel model{12 + u[0], 13 + u[1], u[2], 0.3 + u[3], 2 * u[1], seed % 2 == 0 ? 1 : u[0]};
+    const Catalog galaxies = draw(hosts, occupation_of(model), seed);
     std::vector<std::array<std::int64_t, 2>> found(halos.size()), expected(halos.size());
     const auto host_ids = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
     for (std::size_t i = 0; i < galaxies.size(); ++i) ++found[host_ids[i]][is_central[i]];
     const HaloLottery centrals(Random(seed), "centrals"), satellites(Random(seed), "satellites");
     for (std::int64_t id = 0; id < std::ssize(masses); ++id) {
-      const Occupation mean = expected_in(masses[id], model);
+      const MeanOccupation mean = expected_in(masses[id], model);
       expected[id] = {poisson_quantile(mean.satellites, 1 - to_uniform(satellites.bits(halo_key(id)))),
                       to_uniform(centrals.bits(halo_key(id))) < mean.centrals ? 1 : 0};
     }
@@ -141,14 +149,14 @@ TEST(Hod, TheShortcutsGiveWhatEachHalosOwnDrawGives) {
 }
 
 TEST(Hod, CountsArePoissonAndIndependentOfCentralsNeighboursAndSeeds) {
-  const LrgModel even{.logM_cut = 14, .logM1 = 13.5, .sigma = 0.3, .alpha = 1, .kappa = 0, .ic = 1};
+  const HodModel even{.logM_cut = 14, .logM1 = 13.5, .sigma = 0.3, .alpha = 1, .kappa = 0, .ic = 1};
   const double mean = std::sqrt(10) / 2;
   constexpr std::size_t size = 50000;
   const Hosts hosts(halos_of(size, 14, 14), nullptr);
   // In units of the expected scatter: satellites and centrals for one seed, then for the next.
   std::vector<std::array<double, 4>> scores(size, {-std::sqrt(mean), -1, -std::sqrt(mean), -1});
   for (const int seed : {0, 1}) {
-    const Catalog galaxies = populate(hosts, even, {}, Random(seed));
+    const Catalog galaxies = draw(hosts, occupation_of(even), seed);
     const auto ids = galaxies.integers("halo_id"), is_central = galaxies.integers("is_central");
     for (std::size_t i = 0; i < ids.size(); ++i)
       scores[ids[i]][2 * seed + is_central[i]] += is_central[i] == 1 ? 2 : 1 / std::sqrt(mean);
@@ -179,6 +187,17 @@ TEST(Hod, SatellitesFollowAnIsotropicNfwProfile) {
     expect_uniform(offsets, [](const Galaxy& g) { return (1 + g[2] / std::hypot(g[0], g[1], g[2])) / 2; });
     expect_uniform(offsets, [](const Galaxy& g) { return 0.5 + std::atan2(g[0], g[1]) / (2 * M_PI); });
   }
+}
+
+TEST(Hod, RadiiCanBeRescaledAndInPartExponential) {
+  Catalog halos = halos_of(2000, 14, 14, 500);
+  fill(halos, "radius", 2);
+  fill(halos, "concentration", 8);
+  const Catalog galaxies = galaxies_of(halos, rich, {.nfw_rescale = 0.5, .exp_frac = 0.3, .exp_scale = 6});
+  expect_uniform(offsets_of(galaxies, halos, false), [](const Galaxy& g) {
+    const double t = std::hypot(g[0], g[1], g[2]) / 0.25;
+    return 0.3 * (1 - std::exp(-t / 6)) + 0.7 * nfw_mass(std::min(2 * t, 8.0)) / nfw_mass(8);
+  });
 }
 
 TEST(Hod, VelocityBiasScalesTheHalosDispersion) {
@@ -260,8 +279,8 @@ TEST(Hod, RaisingAMeanKeepsEveryGalaxyWhereItWas) {
   const Catalog halos = halos_of(5000, 12, 15, 1e6), particles = particles_of(halos, 3);
   for (const Catalog* members : {&particles, static_cast<const Catalog*>(nullptr)}) {
     const auto before = rows_of(galaxies_of(halos, fiducial, {0.2, 1}, 1, members));
-    for (const auto parameter : {&LrgModel::logM_cut, &LrgModel::logM1}) {
-      LrgModel more = fiducial;
+    for (const auto parameter : {&HodModel::logM_cut, &HodModel::logM1}) {
+      HodModel more = fiducial;
       more.*parameter -= 0.01;
       const auto rows = rows_of(galaxies_of(halos, more, {0.2, 1}, 1, members));
       const std::map after(rows.begin(), rows.end());

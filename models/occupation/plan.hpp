@@ -1,0 +1,55 @@
+#pragma once
+
+#include "models/occupation/properties.hpp"
+
+#include <cosmoloom/function_ref.hpp>
+#include <cosmoloom/occupation.hpp>
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace cosmoloom::models {
+
+enum class Sampling {
+  poisson,   ///< A Poisson number of satellites for each halo
+  binomial,  ///< One draw for each particle, as AbacusHOD makes
+  stored,    ///< Likewise, with the random numbers in the catalogues
+};
+
+using PropertyPointer = std::shared_ptr<const Property>;
+/// Gives `property_of`, which is slow and worth keeping from one call to the next.
+using PropertySource = FunctionRef<PropertyPointer(Owner, std::string_view name)>;
+
+/// The tracers to draw, with every column that they need. It borrows the hosts and the occupations.
+struct Plan {
+  struct Tracer {
+    const Occupation* occupation;
+    std::vector<PropertyPointer> properties{};
+    /// The profile parameters that are not 0, with the particles' ranks that they multiply.
+    std::vector<std::pair<double, PropertyPointer>> ranks{};
+
+    double weight(std::size_t member) const {
+      double sum = 1;
+      for (const auto& [factor, rank] : ranks) sum += factor * rank->values[member];
+      return sum;
+    }
+    /// No `weight` is above this.
+    double most_weight() const;
+  };
+
+  /// Throws `BadInput` if the catalogues lack what the tracers or the sampling need.
+  Plan(const Hosts& hosts, std::span<const Occupation* const> occupations, Sampling sampling,
+       PropertySource source);
+
+  const Hosts& hosts;
+  Sampling sampling;
+  std::vector<Tracer> tracers;
+
+  // Each is null where it does not apply.
+  PropertyPointer multiplicity, share, halo_random, particle_random;
+  std::array<PropertyPointer, 3> velocity_draws;
+};
+
+}  // namespace cosmoloom::models
