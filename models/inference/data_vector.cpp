@@ -1,0 +1,95 @@
+#include "models/inference/data_vector.hpp"
+
+#include <algorithm>
+
+namespace cosmoloom::models {
+namespace {
+
+bool all_have_volumes(Summaries parts) {
+  return std::ranges::all_of(parts,
+                             [](const Summary* part) { return part->realisations == 0 || part->volume; });
+}
+
+/// Up to a factor that the parts share.
+double sampling_variance(const Summary& part, bool by_volume) {
+  return part.realisations == 0 ? 0 : 1 / (part.realisations * (by_volume ? *part.volume : 1));
+}
+
+bool any_masked(Summaries parts) {
+  return std::ranges::any_of(parts, [](const Summary* part) { return !part->mask.empty(); });
+}
+
+}  // namespace
+
+Summary concatenate(Summaries parts) {
+  Summary whole{"", {{"bin"}}};
+  const bool masked = any_masked(parts), by_volume = all_have_volumes(parts);
+  std::vector<double> sizes;
+  for (const Summary* part : parts) {
+    whole.statistic += (sizes.empty() ? "" : " + ") + part->statistic;
+    sizes.push_back(static_cast<double>(part->values.size()));
+    whole.values.insert(whole.values.end(), part->values.begin(), part->values.end());
+    for (std::size_t bin = 0; bin < part->values.size(); ++bin) {
+      whole.axes[0].labels.push_back(
+          fmt::format("{}. {}: {}", sizes.size(), part->statistic, part->label(bin)));
+      if (masked) whole.mask.push_back(part->counts(bin));
+    }
+    if (!whole.number_density || part->number_density == 0.0) whole.number_density = part->number_density;
+    if (whole.caveat.empty()) whole.caveat = part->caveat;
+  }
+  const Summary* noisiest = *std::ranges::max_element(
+      parts, {}, [&](const Summary* part) { return sampling_variance(*part, by_volume); });
+  whole.realisations = noisiest->realisations;
+  if (by_volume) whole.volume = noisiest->volume;
+  whole.extras.set("part_sizes", std::move(sizes));
+  return whole;
+}
+
+std::optional<ModelError> joined_error(Summaries parts) {
+  if (std::ranges::none_of(parts, [](const Summary* part) { return part->model_error.has_value(); }))
+    return {};
+  std::size_t size = 0, first = 0;
+  for (const Summary* part : parts) size += part->values.size();
+  std::vector<double> covariance(size * size);
+  for (const Summary* part : parts) {
+    const std::size_t own = part->values.size();
+    for (std::size_t row = 0; part->model_error && row < own; ++row) {
+      std::copy_n(&part->model_error->covariance[row * own], own, &covariance[(first + row) * size + first]);
+    }
+    first += own;
+  }
+  return ModelError::of(std::move(covariance));
+}
+
+Summary average(Summaries parts) {
+  const auto count = static_cast<double>(parts.size());
+  const bool by_volume = all_have_volumes(parts);
+  Summary mean{parts[0]->statistic, parts[0]->axes, std::vector<double>(parts[0]->values.size())};
+  mean.mask.assign(any_masked(parts) ? mean.values.size() : 0, true);
+  mean.realisations = 0;
+  mean.number_density = 0;
+  std::int64_t queries = 0;
+  double variance = 0;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const Summary& part = *parts[i];
+    require_same_bins(*parts[0], "the first summary", part, fmt::format("summary {}", i + 1));
+    if (part.model_error) throw BadInput("summary {} is emulated; emulate the average instead", i + 1);
+    for (std::size_t bin = 0; bin < mean.values.size(); ++bin) {
+      mean.values[bin] += part.values[bin] / count;
+      if (!part.counts(bin)) mean.mask[bin] = false;
+    }
+    mean.realisations += part.realisations;
+    variance += sampling_variance(part, by_volume) / (count * count);
+    if (!part.number_density) mean.number_density.reset();
+    if (mean.number_density) *mean.number_density += *part.number_density / count;
+    if (const auto* own = part.extras.find<std::int64_t>("queries")) queries += *own;
+    if (mean.caveat.empty()) mean.caveat = part.caveat;
+  }
+  // Parts of unequal size weigh the same here, so their mean is noisier than their total size suggests.
+  if (variance > 0 && by_volume) mean.volume = 1 / (variance * mean.realisations);
+  if (variance > 0 && !by_volume) mean.realisations = 1 / variance;
+  if (queries > 0) mean.extras.set("queries", queries);
+  return mean;
+}
+
+}  // namespace cosmoloom::models
