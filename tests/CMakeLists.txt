@@ -24,3 +24,5 @@ foreach(folder IN LISTS folders)
   add_dependencies(tests ${name})
 endforeach()
 add_dependencies(tests cosmoloom_command plugins)
+
+add_subdirectory(fixtures)

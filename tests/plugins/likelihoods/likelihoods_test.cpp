@@ -1,0 +1,179 @@
+#include <cosmoloom/covariance.hpp>
+#include <cosmoloom/scalar.hpp>
+
+#include <cmath>
+
+#include "graph/call.hpp"
+#include "support/errors.hpp"
+#include "support/pipeline.hpp"
+
+namespace cosmoloom::test {
+namespace {
+
+using testing::ElementsAre;
+
+Summary vector_of(std::vector<double> values, double realisations = 1) {
+  Summary summary{"test", {{"i"}}, std::move(values)};
+  for (std::size_t i = 0; i < summary.values.size(); ++i)
+    summary.axes[0].values.push_back(static_cast<double>(i));
+  summary.realisations = realisations;
+  return summary;
+}
+
+/// Ten bins, each one standard deviation off.
+struct Likelihood : testing::Test {
+  Likelihood() { covariance.matrix = diagonal(1); }
+
+  static std::vector<double> diagonal(double variance) {
+    std::vector<double> matrix(100);
+    for (std::size_t i = 0; i < 10; ++i) matrix[11 * i] = variance;
+    return matrix;
+  }
+  double log_likelihood(std::string_view options = "") const {
+    return call<Scalar>("gaussian_likelihood", options,
+                        {{"model", model}, {"data", data}, {"covariance", covariance}})
+        .value;
+  }
+
+  Summary model = vector_of(std::vector(10, 1.0), 0), data = vector_of(std::vector(10, 0.0));
+  Covariance covariance{data};
+};
+
+TEST_F(Likelihood, HartlapsFactorIsAppliedOnce) {
+  EXPECT_DOUBLE_EQ(log_likelihood(), -5);
+  covariance.mocks = 100;
+  EXPECT_NEAR(log_likelihood(), -5 * 88.0 / 99, 1e-14);
+  EXPECT_DOUBLE_EQ(log_likelihood(R"({"correction": "none"})"), -5);
+  covariance.mocks = 12;
+  EXPECT_REFUSED(log_likelihood(), "12 mocks are too few for 10 bins: at least 13 are needed");
+}
+
+TEST_F(Likelihood, TheCovarianceDescribesDataMinusModel) {
+  model.realisations = 1;
+  EXPECT_DOUBLE_EQ(log_likelihood(), -5 / 2.0);
+  covariance.mean.volume = model.volume = 1;
+  data.volume = 4;
+  model.realisations = 2;
+  EXPECT_NEAR(log_likelihood(), -5 / (0.25 + 0.5), 1e-13);
+  model.model_error = ModelError::of(diagonal(0.25));
+  EXPECT_NEAR(log_likelihood(), -5, 1e-13);
+}
+
+TEST_F(Likelihood, CorrelatedBinsMatchTheInverseByHand) {
+  std::vector<double> matrix = diagonal(2);
+  matrix[1] = matrix[10] = 1;
+  covariance.matrix = matrix;
+  data.mask = {true, true, false, false, false, false, false, false, false, false};
+  model.values[1] = -1;
+  model.values[5] = NAN;
+  EXPECT_NEAR(log_likelihood(), -(2 + 2 + 1 + 1) / 3.0 / 2, 1e-14);
+}
+
+TEST_F(Likelihood, TheDensityTermIsThePapers) {
+  EXPECT_REFUSED(log_likelihood(R"({"density_error": 0.05})"), "needs the number density");
+  data.number_density = 2e-4;
+  model.number_density = 2.2e-4;
+  EXPECT_NEAR(log_likelihood(R"({"density_error": 0.05})"), -5 - 2, 1e-12);
+}
+
+TEST_F(Likelihood, WhatCannotBeFittedIsRefusedByBin) {
+  model.values[3] = NAN;
+  EXPECT_REFUSED(log_likelihood(), "is nan at i = 3");
+  std::vector<double> matrix = diagonal(1);
+  matrix[45] = matrix[54] = 1;
+  covariance.matrix = matrix;
+  EXPECT_REFUSED(log_likelihood(), "singular: the bin at i = 5 follows exactly from the bins before it");
+  matrix[22] = 0;
+  covariance.matrix = matrix;
+  EXPECT_REFUSED(log_likelihood(), "singular: the bin at i = 2 never varies");
+  model.axes[0].values[9] = 9.5;
+  EXPECT_REFUSED(log_likelihood(), "9.5] in the model");
+  model.statistic = "other";
+  EXPECT_REFUSED(log_likelihood(), R"("test" in the data, but "other" in the model)");
+}
+
+TEST(CdfMask, DropsTailsAndBinsThatAddNoQueries) {
+  // Summed from the histogram {20, 100, 0; 100, 100, 40; 100, 0, 500} of 1000 queries.
+  Summary cdf{"dd_knn (split)",
+              {{"k", "", {2}}, {"rp", "", {1, 2, 3}}, {"pi", "", {1, 2, 3}}},
+              {0.02, 0.12, 0.12, 0.12, 0.32, 0.36, 0.22, 0.42, 0.96}};
+  EXPECT_REFUSED(call<Summary>("cdf_mask", "", {{"cdf", cdf}}), "how many queries");
+  cdf.extras.set("queries", std::int64_t{1000});
+  const auto mask = [&](std::string_view options) {
+    return call<Summary>("cdf_mask", options, {{"cdf", cdf}}).mask;
+  };
+  EXPECT_THAT(mask(""), ElementsAre(0, 1, 0, 1, 1, 1, 1, 0, 0));
+  EXPECT_THAT(mask(R"({"min_queries": 40, "max": 1})"), ElementsAre(0, 1, 0, 1, 1, 1, 1, 0, 1));
+  EXPECT_THAT(mask(R"({"min_queries": 41})"), ElementsAre(0, 1, 0, 1, 1, 0, 1, 0, 0));
+  cdf.statistic = "dd_knn (cylinder)";
+  EXPECT_THAT(mask(""), ElementsAre(0, 1, 0, 1, 1, 1, 1, 1, 0));
+}
+
+TEST(ScaleCut, LimitsMayDifferByRow) {
+  const Summary cdf{
+      "knn", {{"k", "", {1, 2}}, {"r", "", {10, 20, 30}}}, std::vector(6, 0.5), {1, 0, 1, 1, 1, 1}};
+  const auto mask = [&](std::string_view options) {
+    return call<Summary>("scale_cut", options, {{"summary", cdf}}).mask;
+  };
+  EXPECT_THAT(mask(R"({"axis": "r", "min": [10, 20]})"), ElementsAre(1, 0, 1, 0, 1, 1));
+  EXPECT_THAT(mask(R"({"axis": "k", "max": 1})"), ElementsAre(1, 0, 1, 0, 0, 0));
+  EXPECT_REFUSED(mask(R"({"axis": "r", "min": [1, 2, 3]})"), "there are 3 limits");
+  EXPECT_REFUSED(mask(R"({"axis": "s", "min": 1})"), "no axis \"s\"");
+}
+
+TEST(DataVectors, JoiningKeepsMasksLabelsAndErrors) {
+  Summary a = vector_of({1, 2}, 0), b = vector_of({3}, 0);
+  a.mask = {false, true};
+  b.model_error = ModelError::of(std::vector{4.0});
+  const auto joined = call<Summary>("concatenate", R"({"summaries": ["@a", "@b"]})", {{"a", a}, {"b", b}});
+  EXPECT_THAT(joined.values, ElementsAre(1, 2, 3));
+  EXPECT_THAT(joined.mask, ElementsAre(0, 1, 1));
+  EXPECT_EQ(joined.label(2), "bin = 2. test: i = 0");
+  EXPECT_EQ(joined.realisations, 0);
+  const auto& error = joined.model_error->covariance;
+  EXPECT_THAT(std::vector(error.begin(), error.end()), ElementsAre(0, 0, 0, 0, 0, 0, 0, 0, 4));
+}
+
+TEST(DataVectors, AnAverageHasTheVarianceOfAMean) {
+  Summary a = vector_of({1, 2}), b = vector_of({3, 6});
+  const auto mean = [&] {
+    return call<Summary>("average", R"({"summaries": ["@a", "@b"]})", {{"a", a}, {"b", b}});
+  };
+  EXPECT_THAT(mean().values, ElementsAre(2, 4));
+  EXPECT_EQ(mean().realisations, 2);
+  a.volume = 1;
+  b.volume = 3;
+  EXPECT_DOUBLE_EQ(1 / (*mean().volume * mean().realisations), (1 + 1 / 3.0) / 4);
+}
+
+constexpr auto mocked = R"({
+  "parameters": {"a": {"value": 2, "prior": [0, 9]}},
+  "nodes": {"curve": {"type": "toy_curve", "c": "$a", "noise": 0.5, "bins": 3},
+            "mock": {"type": "mock_data", "model": "@curve"},
+            "covariance": {"type": "mock_covariance", "model": "@curve", "mocks": 5000}},
+  "outputs": ["curve", "mock", "covariance"]
+})";
+
+TEST(Mocks, TheCovarianceIsThatOfTheModelsNoise) {
+  const auto covariance = Covariance::from_record(Pipeline(mocked).get<Covariance>("covariance").to_record());
+  EXPECT_EQ(covariance.mocks, 5000);
+  const double error = 4 / std::sqrt(5000);
+  for (std::size_t i = 0; i < 9; ++i)
+    EXPECT_NEAR(covariance.matrix[i], i % 4 == 0 ? 0.25 : 0, 0.25 * std::sqrt(2) * error);
+  for (const double mean : covariance.mean.values) EXPECT_NEAR(mean, 2, 0.5 * error);
+}
+
+TEST(Mocks, TheTargetSharesNoDrawsWithTheModel) {
+  Pipeline pipeline(mocked);
+  EXPECT_NE(pipeline.get<Summary>("mock").values, pipeline.get<Summary>("curve").values);
+  EXPECT_THAT(Pipeline(mocked, {"nodes.curve.noise=0"}).get<Summary>("mock").values, ElementsAre(2, 2, 2));
+  EXPECT_REFUSED(Pipeline(mocked, {"nodes.curve.seed=1"}).get<Summary>("mock"),
+                 "the mock would be the model itself");
+  EXPECT_REFUSED(Pipeline(mocked, {"nodes.curve.seed=1"}).get<Covariance>("covariance"),
+                 "all mocks would be the same");
+  EXPECT_REFUSED(Pipeline(mocked, {"parameters.a.value=null"}).get<Summary>("mock"),
+                 R"("a" needs a "value")");
+}
+
+}  // namespace
+}  // namespace cosmoloom::test

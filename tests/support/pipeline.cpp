@@ -1,0 +1,86 @@
+#include "support/pipeline.hpp"
+
+#include <sys/wait.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "graph/engine.hpp"
+#include "parallel/pool.hpp"
+#include "support/files.hpp"
+
+namespace cosmoloom::test {
+namespace {
+
+Graph graph_of(std::string_view source, const std::vector<std::string>& assignments) {
+  Document document = source.starts_with('{') ? Document(parse_json(source, "test.json"), {"test.json", ""})
+                                              : Document::read(std::string(source));
+  for (const std::string& assignment : assignments) document.set(assignment);
+  Registry registry = Registry::standard();
+  registry.load(fixture_plugin("toys"));
+  return {std::move(document), std::move(registry)};
+}
+
+std::string shell_word(std::string_view text) {
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? "'\\''" : std::string{c};
+  return word + "'";
+}
+
+}  // namespace
+
+std::string fixture_plugin(std::string_view name) {
+  return build_path(fmt::format("tests/fixtures/{}.so", name));
+}
+
+struct Pipeline::Parts {
+  explicit Parts(Graph checked) : graph(std::move(checked)) {}
+
+  std::size_t index_of(std::string_view node) const {
+    const auto found = std::ranges::find(graph.nodes, node, &Node::name);
+    if (found == graph.nodes.end() || !graph.needs(found - graph.nodes.begin()))
+      throw std::logic_error("no output needs that node");
+    return found - graph.nodes.begin();
+  }
+
+  Graph graph;
+  Fingerprints fingerprints{graph, false};
+  Journal journal{nullptr};
+  Engine engine{graph, fingerprints, journal};
+};
+
+Pipeline::Pipeline(std::string_view source, const std::vector<std::string>& assignments)
+    : parts_(std::make_unique<Parts>(graph_of(source, assignments))) {}
+
+Pipeline::~Pipeline() = default;
+
+detail::Value Pipeline::evaluate(std::string_view node, int threads) {
+  detail::Value value;
+  with_threads(threads, [&] { value = parts_->engine.evaluate(parts_->index_of(node)); });
+  return value;
+}
+
+std::uint64_t Pipeline::evaluations(std::string_view node) const {
+  return parts_->engine.timings()[parts_->index_of(node)].evaluations;
+}
+
+std::string Pipeline::messages() const {
+  std::string lines;
+  for (const std::string& message : parts_->journal.messages()) lines += message + "\n";
+  return lines;
+}
+
+Finished run_command(const std::vector<std::string>& arguments, const std::string& folder) {
+  const Scratch scratch;
+  std::string line = fmt::format("cd {} && COSMOLOOM_PLUGIN_PATH={} {}", shell_word(folder),
+                                 shell_word(fixture_plugin("toys")), shell_word(build_path("bin/cosmoloom")));
+  for (const std::string& argument : arguments) line += " " + shell_word(argument);
+  const int status = std::system(
+      fmt::format("{} >{} 2>{}", line, shell_word(scratch.path("out")), shell_word(scratch.path("err")))
+          .c_str());
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_bytes(scratch.path("out")),
+          read_bytes(scratch.path("err"))};
+}
+
+}  // namespace cosmoloom::test
