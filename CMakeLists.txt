@@ -20,3 +20,5 @@ endif()
 if(COSMOLOOM_BENCHMARKS)
   add_subdirectory(benchmarks EXCLUDE_FROM_ALL)
 endif()
+
+cosmoloom_group_by_folder(${PROJECT_SOURCE_DIR})

@@ -25,8 +25,29 @@ set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 set(CMAKE_LINK_DEPENDS_NO_SHARED ON)
 
 # cosmoloom_sources(<variable> <folder>...): every .cpp file below the folders.
+#
+# A unity build (the release preset) compiles each folder as one unit, which takes a third of the time. A file
+# that Highway compiles once for each SIMD target includes itself, and has to stay alone.
 function(cosmoloom_sources variable)
   list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    file(STRINGS ${source} simd REGEX "foreach_target.h" LIMIT_COUNT 1)
+    if(NOT simd)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
   set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Call it last: makes every target below `folder` follow those groups.
+function(cosmoloom_group_by_folder folder)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  set_property(TARGET ${targets} PROPERTY UNITY_BUILD_MODE GROUP)
+  get_directory_property(children DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(child IN LISTS children)
+    cosmoloom_group_by_folder(${child})
+  endforeach()
 endfunction()

@@ -11,9 +11,10 @@ target_link_libraries(cosmoloom
           PkgConfig::HIGHWAY PkgConfig::XXHASH TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 cosmoloom_sources(kernels src/spatial)
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(${kernels} PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(src/plugin/version.cpp PROPERTIES
-  COMPILE_DEFINITIONS COSMOLOOM_VERSION="${PROJECT_VERSION}")
+  COMPILE_DEFINITIONS COSMOLOOM_VERSION="${PROJECT_VERSION}" SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The runtime's private headers, for the command, the tests and the benchmarks.
 add_library(cosmoloom_runtime INTERFACE)
