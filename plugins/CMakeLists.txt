@@ -10,3 +10,11 @@ foreach(name IN LISTS folders)
   target_link_libraries(${name}_plugin PRIVATE cosmoloom_models)
   add_dependencies(plugins ${name}_plugin)
 endforeach()
+
+# Without these two, healpix_footprint says that it needs them. HEALPix's own flags would turn on OpenMP.
+pkg_check_modules(HEALPIX QUIET healpix_cxx cfitsio)
+if(HEALPIX_FOUND)
+  target_compile_definitions(survey_plugin PRIVATE COSMOLOOM_HAS_HEALPIX)
+  target_include_directories(survey_plugin SYSTEM PRIVATE ${HEALPIX_INCLUDE_DIRS})
+  target_link_libraries(survey_plugin PRIVATE ${HEALPIX_LINK_LIBRARIES})
+endif()
