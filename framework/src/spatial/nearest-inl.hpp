@@ -58,8 +58,17 @@ class Nearest {
     typical_ = static_cast<T>(std::clamp<double>(2 * radius * radius, tiny, std::max(reach_, tiny)));
   }
 
-  /// Forgets the recent groups' radii, so that a strip's result does not depend on which came before it.
-  void start_strip() { recent_radius_ = -1; }
+  /// Forgets the recent groups' radii, so that a strip's result does not depend on which came before it. The
+  /// spread of its first points shows whether it lies in a clump.
+  void start_strip(const CellGrid& queries, const GridRun& strip) {
+    const std::size_t count = std::min<std::size_t>(16, strip.end - strip.begin);
+    double spread = 0;
+    for (std::size_t a = 0; a < 3; ++a) {
+      const auto [low, high] = std::ranges::minmax(queries.coordinates(a).subspan(strip.begin, count));
+      spread += (high - low) * (high - low) / 4;
+    }
+    recent_radius_ = static_cast<T>(std::min<double>(typical_, spread));
+  }
 
   bool find(const CellGrid& queries, std::size_t begin, std::size_t count) {
     if (!load_group(queries, begin, count)) return false;
@@ -71,8 +80,7 @@ class Nearest {
       if (!offer_shell(inner, outer)) return false;
       if (worst_ <= outer || worst_ <= enough_) break;
     }
-    recent_radius_ =
-        recent_radius_ < 0 ? worst_ : std::min(T{0.7} * recent_radius_ + T{0.3} * worst_, 2 * worst_);
+    recent_radius_ = std::min(T{0.7} * recent_radius_ + T{0.3} * worst_, 2 * worst_);
     if (index_mask_ != 0) settle_ties();
     return true;
   }
@@ -150,8 +158,7 @@ class Nearest {
   T first_radius() const {
     const T size =
         half_[0] * half_[0] + half_[1] * half_[1] + (search_.half_length ? 0 : half_[2] * half_[2]);
-    const T guess =
-        recent_radius_ < 0 ? std::min(typical_, size) : std::max(recent_radius_ * T{1.25}, size / 64);
+    const T guess = std::max(recent_radius_ * T{1.25}, size / 64);
     return std::min(guess > typical_ * T{1e-12} ? guess : typical_, reach_);
   }
 
@@ -347,7 +354,7 @@ class Nearest {
   const std::size_t ranks_, batch_;
   const Bits index_mask_;
   const T enough_, reach_;
-  T typical_, recent_radius_ = -1;
+  T typical_, recent_radius_ = 0;
   double period_[3];
 
   // The group.

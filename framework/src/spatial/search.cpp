@@ -38,9 +38,9 @@ class RadialTally {
     }
   }
 
-  void start_strip() {
-    first_.start_strip();
-    if (second_) second_->start_strip();
+  void start_strip(const CellGrid& queries, const GridRun& strip) {
+    first_.start_strip(queries, strip);
+    if (second_) second_->start_strip(queries, strip);
   }
 
   bool add(const CellGrid& queries, std::size_t begin, std::size_t count, std::int64_t* counts) {
@@ -79,7 +79,7 @@ class SplitTally {
     for (const double r : rp) rp_squares_.push_back(static_cast<T>(r * r));
   }
 
-  void start_strip() { nearest_.start_strip(); }
+  void start_strip(const CellGrid& queries, const GridRun& strip) { nearest_.start_strip(queries, strip); }
 
   bool add(const CellGrid& queries, std::size_t begin, std::size_t count, std::int64_t* histogram) {
     if (!nearest_.find(queries, begin, count)) return false;
@@ -129,8 +129,8 @@ void tally_groups(const CellGrid& queries, bool try_float, std::span<std::int64_
     Tally<double> exact(arguments...);
     std::vector<std::int64_t> counts(totals.size());
     for (std::size_t s = next++; s < strips.size(); s = next++) {
-      quick.start_strip();
-      exact.start_strip();
+      quick.start_strip(queries, strips[s]);
+      exact.start_strip(queries, strips[s]);
       for (std::size_t begin = strips[s].begin; begin < strips[s].end; begin += group) {
         const std::size_t end = std::min<std::size_t>(begin + group, strips[s].end);
         if (try_float && quick.add(queries, begin, end - begin, counts.data())) continue;
@@ -164,7 +164,7 @@ void write_distances(const Search& search, const CellGrid& queries, std::span<co
     constexpr std::size_t lanes = Nearest<double>::lanes;
     Nearest<double> nearest(search, false);
     for (const GridRun& strip : queries.strips().subspan(block.begin, block.end - block.begin)) {
-      nearest.start_strip();
+      nearest.start_strip(queries, strip);
       for (std::size_t begin = strip.begin; begin < strip.end; begin += lanes) {
         const std::size_t count = std::min(lanes, strip.end - begin);
         nearest.find(queries, begin, count);
