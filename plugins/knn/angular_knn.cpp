@@ -50,6 +50,7 @@ struct AngularKnn {
       add(sorted(models::directions(*other)));
     } else if (rule->kind == QueryRule::Kind::self) {
       add(points);
+      tally.self_queries = true;
     } else {
       const auto uniforms =
           models::BoxQueries::random({{1, 1, 1}}, rule->count, context[draws].stream("queries"));

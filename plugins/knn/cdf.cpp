@@ -64,6 +64,7 @@ Summary cdf_summary(std::string statistic, std::vector<SummaryAxis> axes, const 
     summary.number_density = static_cast<double>(catalog.size()) / catalog.box->volume();
   }
   summary.extras.set("queries", tally.queries);
+  if (tally.self_queries) summary.extras.set("self_queries", std::int64_t{1});
   return summary;
 }
 

@@ -16,6 +16,7 @@ namespace cosmoloom::knn {
 struct Tally {
   std::vector<std::int64_t> counts;
   std::int64_t queries = 0;
+  bool self_queries = false;  ///< The objects are their own queries, and so their own first neighbours
 
   void add(std::span<const std::int64_t> more_counts, std::size_t more_queries);
   /// Zeros if there were no queries.

@@ -71,6 +71,7 @@ Tally Queries::tally(const Context& context, const Catalog& catalog, const CellG
   const Catalog* other = context[source].input;
   if (are_self(context) || other == &catalog) {
     add(points);
+    total.self_queries = true;
     return total;
   }
   if (other != nullptr) {

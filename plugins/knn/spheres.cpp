@@ -79,6 +79,7 @@ Summary Spheres::measure(const Context& context, std::string_view type,
       return count_knn(points, batch, row_ranks, row_radii, context[precision]);
     });
     total.add(one.counts, one.queries);
+    total.self_queries = one.self_queries;
   }
 
   const SummaryAxis scales = context[r] ? SummaryAxis{"r", "Mpc/h", context[r]->values}
