@@ -48,6 +48,10 @@ Job data_data(const Catalog& points, std::string_view more = "", int largest_k =
   return {"dd_knn", options_2d(0.5, more, largest_k), {{"catalog", points}}};
 }
 
+Job balls(const Catalog& centres) {
+  return {"minkowski", fmt::format(R"({{"r": {}}})", linear(2.5, 40, 16)), {{"catalog", centres}}};
+}
+
 }  // namespace
 
 std::vector<Workload> knn_workloads() {
@@ -93,6 +97,10 @@ std::vector<Workload> knn_workloads() {
        [] { return data_data(clumped_points(1'000'000, 1000)); },
        {"nanoflann"},
        1e-4},
+      {"M1", "minkowski: 1e5 points in 1000 Mpc/h, 16 radii to 40",
+       [] { return balls(clustered_points(100'000, 1000)); }},
+      {"M1-clumps", "M1 with half of the points in five clumps",
+       [] { return balls(clumped_points(100'000, 1000)); }},
   };
 }
 
