@@ -44,7 +44,7 @@ models::BoxQueries Queries::in_box(const Context& context, const Catalog& catalo
   if (!catalog.box) {
     throw BadInput(
         "queries: random and grid points need a periodic box, and the catalogue has none; give it its box, "
-        "or give a catalogue of points in its footprint, or \"self\"");
+        "or give a catalogue of points in its footprint, such as survey_randoms, or \"self\"");
   }
   const auto [kind, count] = *context[source].option;
   if (kind == QueryRule::Kind::grid) return models::BoxQueries::lattice(*catalog.box, count);

@@ -9,6 +9,7 @@ namespace cosmoloom {
 namespace knn {
 
 enum class Shape { split, cylinder };
+enum class Sight { x, y, z, midpoint };
 
 }  // namespace knn
 
@@ -17,13 +18,22 @@ struct Choices<knn::Shape> {
   static constexpr std::array<std::string_view, 2> names{"split", "cylinder"};
 };
 
+template <>
+struct Choices<knn::Sight> {
+  static constexpr std::array<std::string_view, 4> names{"x", "y", "z", "midpoint"};
+};
+
 namespace knn {
 
 /// The scales of a CDF in (rp, pi), and the steps that measure it.
 struct TwoDimensional {
   Option<Scales> rp{"rp", "Separations across the line of sight", {.unit = "Mpc/h", .min = 0}};
   Option<Scales> pi{"pi", "Separations along the line of sight", {.unit = "Mpc/h", .min = 0}};
-  Option<Axis> los{"los", "Line of sight", {.fallback = Axis::z}};
+  Option<std::optional<Sight>> los{
+      "los",
+      "Line of sight: an axis, or \"midpoint\" for the direction from the origin to the middle of a query "
+      "and its "
+      "neighbour. The default is z in a periodic box, and the midpoint in open geometry"};
   Option<Shape> shape{
       "shape",
       "\"split\" counts a query if its k-th neighbour in three dimensions is within (rp, pi); "

@@ -9,7 +9,7 @@
 
 namespace cosmoloom::test {
 
-BruteNeighbours::BruteNeighbours(const Catalog& points, const Catalog& queries, Axis los)
+BruteNeighbours::BruteNeighbours(const Catalog& points, const Catalog& queries, std::optional<Axis> los)
     : sorted_(queries.size()) {
   const Vectors p = points.positions(), q = queries.positions();
   for (std::size_t i = 0; i < queries.size(); ++i) {
@@ -18,10 +18,25 @@ BruteNeighbours::BruteNeighbours(const Catalog& points, const Catalog& queries, 
       for (std::size_t a = 0; a < 3; ++a) {
         double apart = std::abs(p[a][j] - q[a][i]);
         if (points.box) apart = std::min(apart, (*points.box)[a] - apart);
-        if (a == index_of(los)) along = apart;
-        if (a != index_of(los)) across += apart * apart;
+        if (a == index_of(los.value_or(Axis::z))) {
+          along = apart;
+        } else {
+          across += apart * apart;
+        }
       }
-      sorted_[i].push_back({across + along * along, along, across});
+      const double square = across + along * along;
+      if (!los) {
+        // (p - q) . (p + q) is the difference of the squared distances from the origin.
+        long double difference = 0, length = 0;
+        for (std::size_t a = 0; a < 3; ++a) {
+          const long double from = q[a][i], to = p[a][j];
+          difference += to * to - from * from;
+          length += (to + from) * (to + from);
+        }
+        along = length > 0 ? static_cast<double>(std::abs(difference) / std::sqrt(length)) : 0;
+        across = square - along * along;
+      }
+      sorted_[i].push_back({square, along, across});
     }
     std::sort(sorted_[i].begin(), sorted_[i].end());
   }

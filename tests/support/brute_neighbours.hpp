@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,7 +14,8 @@ namespace cosmoloom::test {
 /// <cosmoloom/neighbours.hpp>.
 class BruteNeighbours {
  public:
-  BruteNeighbours(const Catalog& points, const Catalog& queries, Axis los = Axis::z);
+  /// Without an axis, the line of sight runs from the origin to each pair's midpoint.
+  BruteNeighbours(const Catalog& points, const Catalog& queries, std::optional<Axis> los = Axis::z);
 
   /// Infinite if there are fewer than k points.
   double distance(std::size_t query, std::int64_t k) const;

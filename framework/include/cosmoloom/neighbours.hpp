@@ -15,6 +15,11 @@
 
 namespace cosmoloom {
 
+enum class LineOfSight {
+  axis,      ///< That of the grids
+  midpoint,  ///< From the origin to the middle of each query and neighbour; only for open geometry
+};
+
 /// [k][r]: the number of queries whose k-th neighbour is at a distance of r or less. `radii` holds one list
 /// for each k.
 std::vector<std::int64_t> count_knn(const CellGrid& points, const CellGrid& queries,
@@ -32,12 +37,14 @@ std::vector<std::int64_t> count_joint_knn(const CellGrid& first, const CellGrid&
 /// of sight and within pi along it. Of neighbours at one distance, the nearer along it comes first.
 std::vector<std::int64_t> count_split_knn(const CellGrid& points, const CellGrid& queries,
                                           std::span<const std::int64_t> k, std::span<const double> rp,
-                                          std::span<const double> pi, Precision precision);
+                                          std::span<const double> pi, Precision precision,
+                                          LineOfSight los = LineOfSight::axis);
 
 /// [k][rp][pi]: the number of queries with at least k points in the cylinder of radius rp and half-length pi.
 std::vector<std::int64_t> count_cylinder_knn(const CellGrid& points, const CellGrid& queries,
                                              std::span<const std::int64_t> k, std::span<const double> rp,
-                                             std::span<const double> pi, Precision precision);
+                                             std::span<const double> pi, Precision precision,
+                                             LineOfSight los = LineOfSight::axis);
 
 /// For each k, the distance from each row of the queries to its k-th neighbour, computed in double; infinite
 /// if there are fewer than k points. The grid of the queries needs `keep_rows`.

@@ -91,13 +91,20 @@ class Nearest {
   /// Of each lane's k-th neighbour: the squared distance across the line of sight, and the distance along it.
   HWY_INLINE void separation(std::size_t k, V& across, V& along) const {
     const auto index = hn::BitCast(hn::RebindToSigned<D>(), hn::And(key(k), index_bits()));
-    V delta[3];
+    V point[3], query[3];
     for (std::size_t a = 0; a < 3; ++a) {
-      delta[a] = difference(hn::GatherIndex(d, kept_[a].data(), index), hn::Load(d, query_[a]), period(a));
+      point[a] = hn::GatherIndex(d, kept_[a].data(), index);
+      query[a] = hn::Load(d, query_[a]);
     }
-    const V square = add_square(delta[1], hn::Mul(delta[0], delta[0]));
-    across = hn::IfThenElse(hn::Eq(key(k), hn::Set(d, none)), key(k), square);
-    along = hn::Abs(delta[2]);
+    if (search_.midpoint) {
+      split_about_midpoint(point, query, across, along);
+    } else {
+      V delta[3];
+      for (std::size_t a = 0; a < 3; ++a) delta[a] = difference(point[a], query[a], period(a));
+      across = add_square(delta[1], hn::Mul(delta[0], delta[0]));
+      along = hn::Abs(delta[2]);
+    }
+    across = hn::IfThenElse(hn::Eq(key(k), hn::Set(d, none)), key(k), across);
   }
 
  private:
@@ -115,6 +122,27 @@ class Nearest {
   /// Never fused in double, which must round alike on every target.
   static HWY_INLINE V add_square(V x, V sum) {
     return exact ? hn::Add(hn::Mul(x, x), sum) : hn::MulAdd(x, x, sum);
+  }
+
+  /// The cross product keeps the small distance across a pair that lies along the line of sight. A pair whose
+  /// midpoint is the observer counts as lying across it.
+  HWY_INLINE void split_about_midpoint(const V (&point)[3], const V (&query)[3], V& across, V& along) const {
+    V delta[3], sight[3];
+    for (std::size_t a = 0; a < 3; ++a) {
+      delta[a] = hn::Sub(point[a], query[a]);
+      sight[a] = hn::Add(hn::Add(point[a], query[a]), hn::Set(d, static_cast<T>(exact ? 0 : 2 * centre_[a])));
+    }
+    V dot = hn::Zero(d), cross = dot, length = dot, square = dot;
+    for (std::size_t a = 0; a < 3; ++a) {
+      const std::size_t b = (a + 1) % 3;
+      dot = hn::Add(dot, hn::Mul(delta[a], sight[a]));
+      cross = add_square(hn::Sub(hn::Mul(delta[a], sight[b]), hn::Mul(delta[b], sight[a])), cross);
+      length = add_square(sight[a], length);
+      square = add_square(delta[a], square);
+    }
+    const auto defined = hn::Gt(length, hn::Zero(d));
+    across = hn::IfThenElse(defined, hn::Div(cross, length), square);
+    along = hn::IfThenElseZero(defined, hn::Div(hn::Abs(dot), hn::Sqrt(length)));
   }
 
   /// The subtraction is in double, so that float keeps its precision in a box of any size.
@@ -151,7 +179,13 @@ class Nearest {
       half_[a] = static_cast<T>((high - low) / 2 * (1 + 1e-6) + slack_[a]);
       radius += static_cast<double>(half_[a]) * half_[a];
     }
-    return exact || std::sqrt(radius) <= search_.float_radius;
+    if (exact) return true;
+    if (search_.midpoint) {
+      // Near the observer, the direction to a midpoint is a small difference of large offsets.
+      const double range = std::hypot(centre_[0], centre_[1], centre_[2]);
+      if (!(range > 2 * std::sqrt(radius) + search_.reach && range < 1e9)) return false;
+    }
+    return std::sqrt(radius) <= search_.float_radius;
   }
 
   /// Squared, as are all radii here. Too large a one costs far more than another shell does.
@@ -327,6 +361,18 @@ class Nearest {
     }
   }
 
+  /// The squared distance along the line of sight between a kept point and a lane's query.
+  double along_midpoint(std::size_t kept, std::size_t lane) const {
+    double dot = 0, length = 0;
+    for (std::size_t a = 0; a < 3; ++a) {
+      const double point = kept_[a][kept], query = query_[a][lane];
+      const double sight = point + query + (exact ? 0 : 2 * centre_[a]);
+      dot += (point - query) * sight;
+      length += sight * sight;
+    }
+    return length > 0 ? dot * dot / length : 0;
+  }
+
   HWY_NOINLINE void rank_exactly(std::size_t lane) {
     ranking_.clear();
     const T limit = bound_[lane] * T{1.00001};
@@ -337,7 +383,9 @@ class Nearest {
         if constexpr (exact) delta[a] = std::min(delta[a], period_[a] - delta[a]);
       }
       const T across = delta[0] * delta[0] + delta[1] * delta[1], square = across + delta[2] * delta[2];
-      if (square <= limit) ranking_.push_back({{square, delta[2], across}, static_cast<Bits>(i)});
+      if (!(square <= limit)) continue;
+      ranking_.push_back(
+          {{square, search_.midpoint ? along_midpoint(i, lane) : delta[2], across}, static_cast<Bits>(i)});
     }
     detail::sort_ranking(ranking_);
     for (std::size_t r = 0; r < search_.k; ++r) {

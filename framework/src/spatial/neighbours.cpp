@@ -19,6 +19,11 @@ void require_aligned(const CellGrid& points, const CellGrid& queries) {
   if (points.along() != queries.along()) throw std::invalid_argument("the grids lie along different axes");
 }
 
+void require_observer(const CellGrid& points, LineOfSight los) {
+  if (los == LineOfSight::midpoint && points.box())
+    throw std::invalid_argument("a periodic box has no observer");
+}
+
 void require_scales(std::span<const double> scales) {
   if (scales.empty() || !(scales.front() >= 0) || !std::isfinite(scales.back()) ||
       !std::ranges::is_sorted(scales)) {
@@ -102,8 +107,9 @@ std::vector<std::int64_t> count_joint_knn(const CellGrid& first, const CellGrid&
 
 std::vector<std::int64_t> count_split_knn(const CellGrid& points, const CellGrid& queries,
                                           std::span<const std::int64_t> k, std::span<const double> rp,
-                                          std::span<const double> pi, Precision precision) {
+                                          std::span<const double> pi, Precision precision, LineOfSight los) {
   require_aligned(points, queries);
+  require_observer(points, los);
   require_scales(rp);
   require_scales(pi);
   std::vector<std::size_t> ranks;
@@ -118,7 +124,8 @@ std::vector<std::int64_t> count_split_knn(const CellGrid& points, const CellGrid
                       .k = std::ranges::max(ranks),
                       .enough = smallest * (1 - 1e-6),
                       .reach = std::hypot(rp.back(), pi.back()),
-                      .float_radius = float_radius(smallest, std::max(rp.back(), pi.back()), precision)};
+                      .float_radius = float_radius(smallest, std::max(rp.back(), pi.back()), precision),
+                      .midpoint = los == LineOfSight::midpoint};
   const std::size_t width = pi.size() + 1, table_size = (rp.size() + 1) * width;
   std::vector<std::int64_t> histogram(ranks.size() * table_size);
   detail::tally_split(search, queries, ranks, rp, pi, histogram);
@@ -141,8 +148,10 @@ std::vector<std::int64_t> count_split_knn(const CellGrid& points, const CellGrid
 
 std::vector<std::int64_t> count_cylinder_knn(const CellGrid& points, const CellGrid& queries,
                                              std::span<const std::int64_t> k, std::span<const double> rp,
-                                             std::span<const double> pi, Precision precision) {
+                                             std::span<const double> pi, Precision precision,
+                                             LineOfSight los) {
   require_aligned(points, queries);
+  require_observer(points, los);
   require_scales(rp);
   require_scales(pi);
   std::vector<RadialRow> rows;
@@ -151,6 +160,10 @@ std::vector<std::int64_t> count_cylinder_knn(const CellGrid& points, const CellG
   }
   std::vector<std::int64_t> counts(k.size() * rp.size() * pi.size());
   if (rows.empty()) return counts;
+  if (los == LineOfSight::midpoint) {
+    detail::tally_midpoint_cylinders(points, queries, k, rp, pi, counts);
+    return counts;
+  }
 
   // One search for each pi. A group of queries meets the fewest points if it has the cylinder's shape, so the
   // flat cylinders get grids of their own.

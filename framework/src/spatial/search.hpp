@@ -21,6 +21,8 @@ struct Search {
   std::optional<double> half_length{};
   /// Float serves queries that are no further than this from the centre of their group; negative for never.
   double float_radius = -1;
+  /// Whether separations are split about the direction to each pair's midpoint; not with `half_length`.
+  bool midpoint = false;
 };
 
 /// The radius that would hold k points, were they spread evenly.
@@ -44,6 +46,12 @@ void tally_radial(std::span<const Search> searches, const CellGrid& queries, std
 /// Adds to a histogram [k][rp][pi] whose last bin in rp and in pi holds what is beyond the scales.
 void tally_split(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,
                  std::span<const double> rp, std::span<const double> pi, std::span<std::int64_t> histogram);
+
+/// Adds to counts [k][rp][pi] of the queries with k points in each cylinder, where each pair is split about
+/// the direction to its own midpoint. That is no metric, so every pair within reach is visited.
+void tally_midpoint_cylinders(const CellGrid& points, const CellGrid& queries,
+                              std::span<const std::int64_t> k, std::span<const double> rp,
+                              std::span<const double> pi, std::span<std::int64_t> counts);
 
 /// Writes the distance to the k[i]-th neighbour to `distances[i]`, at each query's row.
 void write_distances(const Search& search, const CellGrid& queries, std::span<const std::size_t> k,

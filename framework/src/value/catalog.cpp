@@ -90,7 +90,9 @@ void Catalog::set(Column column, std::size_t size) {
 const Column& Catalog::column(std::string_view name) const {
   const auto found = std::ranges::find(columns_, name, &Column::name);
   if (found != columns_.end()) return *found;
-  throw BadInput("the catalogue has no column \"{}\"; it has {}", name, fmt::join(names_of(columns_), ", "));
+  const bool unplaced = name == "x" && !cosmology && has("ra") && has("redshift");
+  throw BadInput("the catalogue has no column \"{}\"; it has {}{}", name, fmt::join(names_of(columns_), ", "),
+                 unplaced ? ", from which positions follow only once its \"cosmology\" is given" : "");
 }
 
 std::span<const double> Catalog::reals(std::string_view name) const {
