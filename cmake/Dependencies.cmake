@@ -15,5 +15,10 @@ pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
+# Optional: without one, a file of the format that needs it gets a message that names the package.
+pkg_check_modules(BLOSC IMPORTED_TARGET blosc>=1.16)
+pkg_check_modules(CFITSIO IMPORTED_TARGET cfitsio)
+pkg_check_modules(YAML_CPP IMPORTED_TARGET yaml-cpp)
+
 # Eigen's own threads and cache-size probing would let the machine change the order of a sum.
 target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_DONT_PARALLELIZE EIGEN_NO_CPUID)

@@ -1,15 +1,21 @@
 #pragma once
 
-#include <cosmoloom/catalog.hpp>
+#include <cosmoloom/catalog_reader.hpp>
+#include <cosmoloom/function_ref.hpp>
 #include <cosmoloom/table.hpp>
 
+#include <initializer_list>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace cosmoloom::io {
+
+/// The unit of a column that cannot be used until the user gives one.
+inline constexpr const char* unit_not_stored = "(not stored)";
 
 /// A column that a file offers.
 struct FileColumn {
@@ -17,6 +23,7 @@ struct FileColumn {
   std::string group{};  ///< Columns of one group describe the same objects
   std::string unit{};   ///< As the file writes it; empty if it gives none
   bool holds_text = false;
+  bool extra = false;  ///< One of a simulation's many properties, which is read only if it is asked for
 
   std::string full_name() const { return group.empty() ? name : group + "/" + name; }
 };
@@ -28,37 +35,80 @@ enum class Naming {
   unknown,   ///< None: their names do not say what they hold, or in which units
 };
 
-using ColumnItems = decltype(Column::items);
+/// Some consecutive rows: one entry for each request, empty for a `CellType::any` that holds no numbers.
+using Batch = std::vector<std::optional<ColumnItems>>;
+using TakeBatch = FunctionRef<void(Batch&)>;
 
-/// What one format's reader provides. Aliases, units, wrapping and checks are the same for all formats, and
-/// are left to `load_catalog`.
+/// What one format's reader provides, for one file. Aliases, units, cuts, wrapping, checks and the joining of
+/// a set's parts are the same for all formats, and are left to `load_catalog`.
 class CatalogFile {
  public:
   virtual ~CatalogFile() = default;
 
   Catalog header;  ///< No columns; the box, redshift and cosmology where the file gives them
+  bool box_in_unit_of_x = false;
+  bool light_cone = false;      ///< The geometry is open, though there may be a box
+  bool lacks_box = false;       ///< The format holds periodic boxes but not their size
+  bool lacks_observer = false;  ///< A light cone whose positions are not taken from the observer
+
   std::vector<FileColumn> columns;
   Naming naming = Naming::usual;
   bool bare = false;  ///< Nothing says what the columns are, so three of them are taken for x y z
 
-  /// One result for each request; empty for a `CellType::any` that turns out to hold text.
-  virtual std::vector<std::optional<ColumnItems>> read(std::span<const ColumnRequest> requests) const = 0;
+  std::optional<std::size_t> rows;         ///< If known before reading
+  std::size_t likely_rows = 0;             ///< Otherwise a guess, which saves regrowing the columns
+  std::optional<std::size_t> parts = 1;    ///< Files in its set; empty for as many as there are
+  std::optional<std::size_t> rows_in_set;  ///< If the header says
+
+  /// The rows that are objects of the catalogue, unless all are.
+  struct Filter {
+    std::size_t column;
+    bool (*keeps)(double);
+  };
+  std::optional<Filter> filter;
+
+  std::vector<std::string> notes, warnings;
+
+  /// Passes on all rows in order, in at least one batch. Reals and integers may stand for each other.
+  virtual void read(std::span<const ColumnRequest> requests, TakeBatch take) const = 0;
   /// Where a row is, for a message: "line 12".
-  virtual std::string place(std::size_t row) const = 0;
+  virtual std::string place(std::size_t row) const;
 };
 
-struct CatalogSource {
-  std::string path;
-  std::optional<std::string> name{};  ///< Of the output, in a results file
+/// What the readers of one set's parts share: the user's choices, and which of them were heeded.
+struct SetReading {
+  std::optional<std::string> name{};  ///< Of the output or the table, in a file with several
+  std::optional<std::string> objects{};
+  std::optional<bool> cleaned{};
+  Catalog given{};  ///< No columns; the box, redshift and cosmology where the user gives them
+
+  bool name_used = false, objects_used = false, cleaned_used = false;
+  std::shared_ptr<const void> prepared{};  ///< What a reader works out once for all parts
+
+  /// The option `objects`, which must be one of `choices`; the first of them if it is left out.
+  std::string_view choose_objects(const std::string& path, std::initializer_list<std::string_view> choices);
 };
+
+using OpenedCatalog = std::unique_ptr<CatalogFile>;
 
 /// Opens the file with the first reader that knows its content.
-std::unique_ptr<CatalogFile> open_catalog(const CatalogSource& source);
+OpenedCatalog open_catalog(const std::string& path, SetReading& set);
 
 // The readers. Each returns null for a file that is not of its format.
-std::unique_ptr<CatalogFile> open_hdf5_catalog(const CatalogSource& source);
-std::unique_ptr<CatalogFile> open_text_catalog(const CatalogSource& source);
+OpenedCatalog open_asdf_catalog(const std::string& path, SetReading& set);
+OpenedCatalog open_fast_food(const std::string& path, SetReading& set);
+OpenedCatalog open_fits_catalog(const std::string& path, SetReading& set);
+OpenedCatalog open_gadget_binary(const std::string& path, SetReading& set);
+OpenedCatalog open_hdf5_catalog(const std::string& path, SetReading& set);
+OpenedCatalog open_npy_catalog(const std::string& path, SetReading& set);
+OpenedCatalog open_quijote_groups(const std::string& path, SetReading& set);
+OpenedCatalog open_text_catalog(const std::string& path, SetReading& set);
 
+void write_fits_catalog(const std::string& path, const Catalog& catalog);
+void write_npy_catalog(const std::string& path, const Catalog& catalog);
 void write_text_catalog(const std::string& path, const Catalog& catalog, char separator);
+
+/// Refuses a file whose format was left out of the build.
+[[noreturn]] void refuse_without(std::string_view package, const std::string& path, std::string_view format);
 
 }  // namespace cosmoloom::io

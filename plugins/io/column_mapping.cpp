@@ -22,7 +22,7 @@ constexpr StandardColumn standard_columns[] = {
     {"z", "posz zpos positionz pos[2] position[2] positions[2] xyz[2] haloz"},
     {"ra", "radeg raj2000 rightascension"},
     {"dec", "decdeg decj2000 dej2000 decl declination"},
-    {"redshift", "z zspec zobs"},
+    {"redshift", "z zspec zobs cz"},
     {"vx", "velx xvel velocityx vel[0] velocity[0] velocities[0] halovx"},
     {"vy", "vely yvel velocityy vel[1] velocity[1] velocities[1] halovy"},
     {"vz", "velz zvel velocityz vel[2] velocity[2] velocities[2] halovz"},
@@ -93,11 +93,13 @@ class Mapping {
                    missing, offer(), R"({"x": 0, "y": 1, "z": 2}, by name or by index from 0)");
   }
 
-  void add_others() {
+  void add_others(bool extras) {
     for (std::size_t i = 0; i < file_.columns.size(); ++i) {
-      std::string name =
-          file_.naming == Naming::standard ? file_.columns[i].name : plain_name(file_.columns[i].name);
+      const bool as_it_is = file_.naming == Naming::standard && !file_.columns[i].extra;
+      std::string name = as_it_is ? file_.columns[i].name : plain_name(file_.columns[i].name);
       if (name.empty() || !is_free(i) || file_.columns[i].holds_text || is_unwanted(name)) continue;
+      // A format's own column of a standard name gives way to the user's choice.
+      if ((file_.columns[i].extra && !extras) || (file_.naming == Naming::standard && has(name))) continue;
       while (has(name) || find_standard(name) != nullptr) name += "_2";
       add(name, i);
     }
@@ -180,7 +182,8 @@ class Mapping {
     const std::string name = parse_heading(given).name.substr(given.starts_with('/')).append(suffix);
     const auto column = only(name, [&](std::size_t i) {
       return name_key(file_.columns[i].full_name()) == name_key(name) ||
-             name_key(file_.columns[i].name) == name_key(name);
+             name_key(file_.columns[i].name) == name_key(name) ||
+             (file_.columns[i].extra && name.ends_with("/" + file_.columns[i].name));
     });
     if (column) return *column;
     throw BadInput("{} has no column \"{}\" for \"{}\"; {}", path_, name, choice.name, offer());
@@ -236,12 +239,12 @@ std::vector<std::string_view> components_of(std::string_view name) {
 }
 
 std::vector<MappedColumn> map_columns(const std::string& path, const CatalogFile& file,
-                                      const ColumnChoices& choices, bool others) {
+                                      const ColumnChoices& choices, std::optional<bool> others) {
   Mapping mapping(path, file);
   for (const auto& choice : choices.choices) mapping.follow(choice);
   mapping.find_standard_columns();
   mapping.require_positions();
-  if (others) mapping.add_others();
+  if (others != false) mapping.add_others(others.has_value());
   return std::move(mapping).result();
 }
 

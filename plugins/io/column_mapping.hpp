@@ -31,9 +31,10 @@ struct MappedColumn {
   bool guessed = false;  ///< Taken by an alias or by its place
 };
 
-/// Finds the standard columns among a file's, and with `others` the remaining ones too. Positions come first.
+/// Finds the standard columns among a file's, and unless `others` is false the remaining ones too, with the
+/// extra ones only if it is true. Positions come first.
 std::vector<MappedColumn> map_columns(const std::string& path, const CatalogFile& file,
-                                      const ColumnChoices& choices, bool others);
+                                      const ColumnChoices& choices, std::optional<bool> others);
 
 /// A column in a message: its name in quotes, or its index.
 std::string column_label(const CatalogFile& file, std::size_t column);

@@ -1,9 +1,6 @@
-#include <cosmoloom/hdf5_file.hpp>
-
 #include <algorithm>
-#include <cmath>
 
-#include "catalog_file.hpp"
+#include "hdf5_arrays.hpp"
 #include "own_formats.hpp"
 
 namespace cosmoloom::io {
@@ -12,104 +9,106 @@ namespace {
 /// A wider array is a mesh or a matrix, not a vector for each object.
 constexpr std::size_t widest_vector = 64;
 
+/// Any layout. Its arrays may differ in length.
 class Hdf5Catalog : public CatalogFile {
  public:
-  explicit Hdf5Catalog(const CatalogSource& source) : path_(source.path), file_(path_) {
-    const auto stored = stored_group(path_, file_, Catalog::type_name, source.name);
+  Hdf5Catalog(Hdf5Arrays arrays, const std::optional<std::string>& stored) : arrays_(std::move(arrays)) {
     if (stored) read_header(*stored);
-    const std::vector<std::string> members = file_.members();
     // Simulation codes in Gadget's line keep units and factors of the expansion in this group.
-    if (std::ranges::find(members, "Header") != members.end()) naming = Naming::unknown;
-    for (const Hdf5Array& array : file_.arrays(stored ? *stored + "/columns" : "/"))
+    if (arrays_.has_member("Header")) naming = Naming::unknown;
+    for (const Hdf5Array& array : stored ? arrays_.file().arrays(*stored + "/columns") : arrays_.all()) {
       add(array, stored.has_value());
+    }
     if (columns.empty()) {
-      throw BadInput("{} holds no columns: datasets of N or N x 3 numbers, or of a compound type", path_);
+      throw BadInput("{} holds no columns: datasets of N or N x 3 numbers, or of a compound type",
+                     arrays_.path());
+    }
+    if (std::ranges::all_of(sources_, [&](auto& source) { return source.rows == sources_[0].rows; })) {
+      rows = sources_[0].rows;
     }
   }
 
-  std::vector<std::optional<ColumnItems>> read(std::span<const ColumnRequest> requests) const override {
-    std::vector<std::optional<ColumnItems>> results;
+  void read(std::span<const ColumnRequest> requests, TakeBatch take) const override {
+    const Source& first = sources_[requests[0].column];
     for (const auto [column, type] : requests) {
-      const auto& [array, component] = parts_[column];
-      const Hdf5Array& first = parts_[requests[0].column].array;
-      if (array.rows != first.rows) {
-        if (type != CellType::any) {
-          throw BadInput("{}: \"{}\" has {} rows, but \"{}\" has {}", path_, array.name(), array.rows,
-                         first.name(), first.rows);
-        }
-        results.emplace_back();
-      } else if (array.whole && type != CellType::real) {
-        results.emplace_back(Shared<std::int64_t>(file_.integers(array, component)));
-      } else if (type == CellType::integer) {
-        results.emplace_back(as_integers(file_.reals(array, component), array));
-      } else {
-        results.emplace_back(Shared<double>(file_.reals(array, component)));
-      }
+      if (sources_[column].rows == first.rows || type == CellType::any) continue;
+      throw BadInput("{}: \"{}\" has {} rows, but \"{}\" has {}", arrays_.path(), sources_[column].array,
+                     sources_[column].rows, first.array, first.rows);
     }
-    return results;
+    for_each_batch(first.rows, [&](Rows range) {
+      Batch batch;
+      for (const ColumnRequest& request : requests) {
+        const Source& source = sources_[request.column];
+        batch.push_back(source.rows == first.rows ? std::optional(source.read(range)) : std::nullopt);
+      }
+      take(batch);
+    });
   }
-
-  std::string place(std::size_t row) const override { return fmt::format("row {} (counting from 0)", row); }
 
  private:
-  struct Part {
-    Hdf5Array array;
-    std::size_t component;
+  struct Source {
+    std::string array;
+    std::size_t rows;
+    ReadRows read;
   };
 
   void read_header(const std::string& group) {
-    Record record = file_.attributes(group + "/");
-    for (const std::string& member : file_.members(group + "/")) {
-      if (member == "cosmology") record.set(member, file_.record(group + "/cosmology"));
-      if (member != "box") continue;
-      const Buffer<double> sides = file_.reals(file_.arrays(group + "/box").at(0));
-      record.set(member, std::vector(sides.begin(), sides.end()));
-    }
-    header = Catalog::from_record(record.set("columns", Record()));
+    header = stored_header(arrays_.file(), group);
     naming = Naming::standard;
   }
 
+  /// One row of a 3 x N array, which is read whole when it is first needed.
+  ReadRows row_as_column(const Hdf5Array& array, std::size_t row) const {
+    return [this, array, row, all = std::make_shared<std::optional<ColumnItems>>()](Rows range) {
+      const Hdf5File& file = arrays_.file();
+      if (!*all && array.whole) *all = Shared<std::int64_t>(file.integer_rows(array, row, row + 1));
+      if (!*all) *all = Shared<double>(file.real_rows(array, row, row + 1));
+      const auto cut = [&](const auto& values) -> ColumnItems {
+        return column_of(range.size(), [&](std::size_t i) { return values[range.begin + i]; });
+      };
+      return std::visit(cut, **all);
+    };
+  }
+
   void add(const Hdf5Array& array, bool own) {
-    if (array.width > widest_vector) return;
+    const bool transposed =
+        array.shape.size() == 2 && array.member.empty() && is_transposed(array.rows, array.width);
+    const std::size_t width = transposed ? array.rows : array.width;
+    if (width > widest_vector) return;
     const std::string full_name = array.name();
     const std::size_t slash = full_name.rfind('/');
     FileColumn column{full_name.substr(slash + 1)};
     if (slash != std::string::npos && !own) column.group = full_name.substr(0, slash);
     if (array.member.empty()) {
-      const Record attributes = file_.attributes(array.dataset);
+      const Record attributes = arrays_.file().attributes(array.dataset);
       for (const char* name : {"unit", "units", "Unit", "Units"}) {
         if (const auto* unit = attributes.find<std::string>(name)) column.unit = *unit;
       }
     }
-    for (std::size_t component = 0; component < array.width; ++component) {
-      parts_.push_back({array, component});
+    const FileArray opened = arrays_.open(array);
+    for (std::size_t component = 0; component < width; ++component) {
+      sources_.push_back(transposed ? Source{full_name, array.width, row_as_column(array, component)}
+                                    : Source{full_name, array.rows, opened.column(component)});
       columns.push_back(column);
-      if (array.width > 1) columns.back().name += fmt::format("[{}]", component);
+      columns.back().name = component_name(column.name, component, width);
     }
   }
 
-  Shared<std::int64_t> as_integers(const Buffer<double>& reals, const Hdf5Array& array) const {
-    Buffer<std::int64_t> integers(reals.size());
-    for (std::size_t row = 0; row < reals.size(); ++row) {
-      if (reals[row] != std::floor(reals[row]) || std::abs(reals[row]) >= 0x1p53) {
-        throw BadInput("{} {}: \"{}\" is {}, not an exact integer", path_, place(row), array.name(),
-                       reals[row]);
-      }
-      integers[row] = static_cast<std::int64_t>(reals[row]);
-    }
-    return integers;
-  }
-
-  std::string path_;
-  Hdf5File file_;
-  std::vector<Part> parts_;  ///< One for each of `columns`
+  Hdf5Arrays arrays_;
+  std::vector<Source> sources_;  ///< One for each of `columns`
 };
 
 }  // namespace
 
-std::unique_ptr<CatalogFile> open_hdf5_catalog(const CatalogSource& source) {
-  if (!Hdf5File::recognises(source.path)) return nullptr;
-  return std::make_unique<Hdf5Catalog>(source);
+OpenedCatalog open_hdf5_catalog(const std::string& path, SetReading& set) {
+  if (!Hdf5File::recognises(path)) return nullptr;
+  Hdf5Arrays arrays(path);
+  for (const auto open : {open_abacus_hod, open_gadget_hdf5}) {
+    if (auto file = open(arrays, set)) return file;
+  }
+  set.name_used = true;
+  const auto stored = stored_group(path, arrays.file(), Catalog::type_name, set.name);
+  return std::make_unique<Hdf5Catalog>(std::move(arrays), stored);
 }
 
 }  // namespace cosmoloom::io

@@ -1,7 +1,10 @@
 #pragma once
 
-#include <cosmoloom/catalog.hpp>
+#include <cosmoloom/catalog_reader.hpp>
+#include <cosmoloom/random.hpp>
 
+#include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,11 +16,17 @@ namespace cosmoloom::io {
 
 /// What the user says about a file.
 struct CatalogRequest {
-  CatalogSource source;
-  Catalog header;  ///< No columns; the box, redshift and cosmology where they are given
-  ColumnChoices columns;
-  UnitChoices units;
-  bool other_columns = true;
+  std::string path;
+  const CatalogReader* reader = nullptr;  ///< A plugin's, in place of the built-in ones
+  SetReading set{};
+  bool single_part = false;
+  ColumnChoices columns{};
+  UnitChoices units{};
+  std::optional<bool> other_columns{};
+  std::optional<std::array<double, 3>> observer{};
+  std::optional<double> min_mass{};
+  double fraction = 1;
+  Random random{0};
 };
 
 struct LoadedCatalog {
@@ -25,7 +34,7 @@ struct LoadedCatalog {
   std::vector<std::string> notes{}, warnings{};
 };
 
-/// Reads a file of any format into a catalogue that keeps every promise of `Catalog`.
-LoadedCatalog load_catalog(const CatalogRequest& request);
+/// Reads a file or a set of files, of any format, into a catalogue that keeps every promise of `Catalog`.
+LoadedCatalog load_catalog(CatalogRequest request);
 
 }  // namespace cosmoloom::io

@@ -37,14 +37,22 @@ Record::Item parse_value(std::string_view text) {
 
 }  // namespace
 
+std::string extension_among(const std::string& path, std::string_view known) {
+  std::string extension = lower_case(path.substr(std::min(path.rfind('.'), path.size())));
+  std::vector<std::string_view> extensions = split(known, " ");
+  if (std::ranges::count(extensions, extension) > 0) return extension;
+  const std::string_view last = extensions.back();
+  extensions.pop_back();
+  throw BadInput("cannot tell a format from the name {}; end it in {} or {}", path,
+                 fmt::join(extensions, ", "), last);
+}
+
 std::optional<char> separator_for(const std::string& path) {
-  const std::string extension = lower_case(path.substr(std::min(path.rfind('.'), path.size())));
+  const std::string extension = extension_among(path, table_extensions);
   if (extension == ".csv") return ',';
   if (extension == ".tsv") return '\t';
   if (extension == ".txt" || extension == ".dat") return ' ';
-  if (extension == ".h5" || extension == ".hdf5") return {};
-  throw BadInput("cannot tell a format from the name {}; end it in .h5, .hdf5, .csv, .tsv, .txt or .dat",
-                 path);
+  return {};
 }
 
 Record stamped(std::string_view type, const Record& entries) {
@@ -68,6 +76,12 @@ bool has_stamp(const std::string& path, const Record& entries, std::string_view 
   return true;
 }
 
+bool is_own_hdf5(const Hdf5File& file) {
+  const Record root = file.attributes();
+  const auto* format = root.find<std::string>("format");
+  return format != nullptr && format->starts_with(format_name(""));
+}
+
 std::optional<std::string> stored_group(const std::string& path, const Hdf5File& file, std::string_view type,
                                         const std::optional<std::string>& name) {
   const Record root = file.attributes();
@@ -88,6 +102,17 @@ std::optional<std::string> stored_group(const std::string& path, const Hdf5File&
                    fmt::join(outputs, ", "));
   }
   return "/outputs/" + name.value_or(outputs[0]);
+}
+
+Catalog stored_header(const Hdf5File& file, const std::string& group) {
+  Record record = file.attributes(group + "/");
+  for (const std::string& member : file.members(group + "/")) {
+    if (member == "cosmology") record.set(member, file.record(group + "/cosmology"));
+    if (member != "box") continue;
+    const Buffer<double> sides = file.reals(file.arrays(group + "/box").at(0));
+    record.set(member, std::vector(sides.begin(), sides.end()));
+  }
+  return Catalog::from_record(record.set("columns", Record()));
 }
 
 std::string as_comments(const Record& entries) {

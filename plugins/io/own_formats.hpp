@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cosmoloom/catalog.hpp>
 #include <cosmoloom/hdf5_file.hpp>
 #include <cosmoloom/record.hpp>
 #include <cosmoloom/table.hpp>
@@ -12,6 +13,10 @@
 
 namespace cosmoloom::io {
 
+/// In lower case, with its dot. Refuses any that is not among `known`, which are parted by spaces.
+std::string extension_among(const std::string& path, std::string_view known);
+inline constexpr std::string_view table_extensions = ".h5 .hdf5 .csv .tsv .txt .dat";
+
 /// The separator of the text that a path's extension asks for; empty for HDF5. Refuses any other extension.
 std::optional<char> separator_for(const std::string& path);
 /// Only text that is separated by spaces has comment lines: readers of CSV do not expect them.
@@ -22,10 +27,15 @@ Record stamped(std::string_view type, const Record& entries);
 /// Whether `entries` have that stamp. Refuses another type's stamp, and a version that is too new.
 bool has_stamp(const std::string& path, const Record& entries, std::string_view type);
 
+/// Whether Cosmoloom wrote the file.
+bool is_own_hdf5(const Hdf5File& file);
 /// The group that holds a value: the root of a file of its own, or the output `name` of a results file, which
 /// may be left out if there is only one of that type. Empty for a file from elsewhere.
 std::optional<std::string> stored_group(const std::string& path, const Hdf5File& file, std::string_view type,
                                         const std::optional<std::string>& name);
+
+/// The box, redshift and cosmology in such a group, as a catalogue with no columns.
+Catalog stored_header(const Hdf5File& file, const std::string& group);
 
 /// A line "# name = value" for each number, text and one-dimensional array of reals.
 std::string as_comments(const Record& entries);

@@ -1,9 +1,11 @@
+#include "text_catalog.hpp"
+
 #include <cosmoloom/files.hpp>
 #include <cosmoloom/parallel.hpp>
 
 #include <algorithm>
 
-#include "catalog_file.hpp"
+#include "array_file.hpp"
 #include "names.hpp"
 #include "own_formats.hpp"
 
@@ -51,58 +53,110 @@ bool is_curvilinear(std::string_view name) {
   return std::ranges::count(names, lower_case(name)) > 0;
 }
 
-class TextCatalog : public CatalogFile {
- public:
-  explicit TextCatalog(const std::string& path) : table_(path) {
-    if (table_.column_count() == 0) throw BadInput("{} holds no table", path);
-    for (std::size_t i = 0; i < table_.column_count(); ++i) {
-      const Heading heading = parse_heading(table_.names().empty() ? "" : table_.names()[i]);
-      columns.push_back({heading.name, "", heading.unit, table_.holds_text(i)});
-    }
-    // A remark such as "# some test points" has a word for each column too.
-    bare = !table_.has_header_row() && std::ranges::none_of(columns, is_curvilinear, &FileColumn::name);
-    const Record entries = comment_entries(table_);
-    if (!has_stamp(path, entries, Catalog::type_name)) return;
-    naming = Naming::standard;
-    header = header_from(path, entries);
-    stated_rows_ = find_number(entries, "rows");
+/// The value of "key: value" in a line of YAML, in braces or not.
+std::string yaml_value(std::string_view line, std::string_view key) {
+  for (const std::string_view part : split(line, "{},")) {
+    std::string_view entry = trim(part);
+    if (entry.starts_with("- ")) entry.remove_prefix(2);
+    if (!entry.starts_with(key) || !entry.substr(key.size()).starts_with(": ")) continue;
+    const auto value = split(trim(entry.substr(key.size() + 2)), "'\"");
+    return std::string(value.empty() ? "" : value[0]);
   }
+  return {};
+}
 
-  std::vector<std::optional<ColumnItems>> read(std::span<const ColumnRequest> requests) const override {
-    std::vector<std::optional<ColumnItems>> results;
-    for (TableColumn& column : table_.read(requests)) {
-      results.emplace_back();
-      if (auto* reals = std::get_if<std::vector<double>>(&column))
-        results.back() = checked(std::move(*reals));
-      if (auto* integers = std::get_if<std::vector<std::int64_t>>(&column)) {
-        results.back() = checked(std::move(*integers));
-      }
+/// Astropy's ECSV lists the names and units of the columns in its comments.
+void read_ecsv_header(const Table& table, TextCatalog& file) {
+  std::string name;
+  bool in_columns = true;
+  for (const std::string& line : table.comments()) {
+    in_columns = in_columns && line != "meta: !!omap" && line != "meta:";
+    if (line.starts_with("- ")) name = yaml_value(line, "name");
+    const std::string unit = yaml_value(line, "unit");
+    for (FileColumn& column : file.columns) {
+      if (in_columns && !unit.empty() && column.name == name) column.unit = unit;
+      // AbacusHOD's galaxies carry the id of their host.
+      if (column.name == "id" && !yaml_value(line, "Ncent").empty()) column.name = "halo_id";
     }
-    return results;
   }
+}
 
-  std::string place(std::size_t row) const override { return fmt::format("line {}", table_.line_of(row)); }
-
- private:
-  template <class T>
-  Shared<T> checked(std::vector<T> items) const {
-    if (stated_rows_ && *stated_rows_ != static_cast<double>(items.size())) {
-      throw BadInput(
-          "{} has {} rows, but its comment says rows = {}; if it was edited on purpose, delete that line",
-          table_.path(), items.size(), *stated_rows_);
-    }
-    return items;
-  }
-
-  Table table_;
-  std::optional<double> stated_rows_;
-};
+std::optional<ColumnItems> items_of(TableColumn& column) {
+  if (auto* reals = std::get_if<std::vector<double>>(&column)) return Shared<double>(std::move(*reals));
+  if (auto* integers = std::get_if<std::vector<std::int64_t>>(&column))
+    return Shared<std::int64_t>(std::move(*integers));
+  return {};
+}
 
 }  // namespace
 
-std::unique_ptr<CatalogFile> open_text_catalog(const CatalogSource& source) {
-  if (source.name) throw BadInput("\"name\" picks an output of a results file, which {} is not", source.path);
-  return std::make_unique<TextCatalog>(source.path);
+TextCatalog::TextCatalog(Table table) : table_(std::move(table)) { likely_rows = table_.likely_rows(); }
+
+void TextCatalog::add(FileColumn column, Source source) {
+  columns.push_back(std::move(column));
+  sources_.push_back(source);
+}
+
+void TextCatalog::read(std::span<const ColumnRequest> requests, TakeBatch take) const {
+  if (rows == 0) {
+    Batch none(requests.size(), Shared<double>());
+    return take(none);
+  }
+  std::vector<ColumnRequest> cells;
+  for (const auto [column, type] : requests) {
+    const Source& source = sources_[column];
+    const bool plain = source.factor == 1 && !source.divisor;
+    cells.push_back({source.column, plain ? type : CellType::real});
+    if (source.divisor) cells.push_back({*source.divisor});
+  }
+  std::size_t count = 0;
+  table_.read_batches(cells, [&](std::span<TableColumn> read) {
+    Batch batch;
+    auto next = read.begin();
+    for (const ColumnRequest& request : requests) {
+      const Source& source = sources_[request.column];
+      std::optional<ColumnItems>& items = batch.emplace_back(items_of(*next++));
+      if (source.factor == 1 && !source.divisor) continue;
+      const Shared<double> values = as_reals(*items),
+                           by = source.divisor ? as_reals(*items_of(*next++)) : Shared<double>();
+      items = column_of(values.size(), [&](std::size_t i) {
+        return ratio_or_zero(values[i] * source.factor, source.divisor ? by[i] : 1);
+      });
+    }
+    count += size_of(*batch[0]);
+    take(batch);
+    return true;
+  });
+  if (stated_rows && *stated_rows != static_cast<double>(count)) {
+    throw BadInput(
+        "{} has {} rows, but its comment says rows = {}; if it was edited on purpose, delete that line",
+        table_.path(), count, *stated_rows);
+  }
+}
+
+std::string TextCatalog::place(std::size_t row) const { return fmt::format("line {}", table_.line_of(row)); }
+
+OpenedCatalog open_text_catalog(const std::string& path, SetReading& set) {
+  const Table table(path);
+  if (auto list = open_rockstar_list(table, set)) return list;
+  if (table.column_count() == 0) throw BadInput("{} holds no table", path);
+  auto file = std::make_unique<TextCatalog>(table);
+  for (std::size_t i = 0; i < table.column_count(); ++i) {
+    const Heading heading = parse_heading(table.names().empty() ? "" : table.names()[i]);
+    file->add({heading.name, "", heading.unit, table.holds_text(i)}, {i});
+  }
+  // A remark such as "# some test points" has a word for each column too.
+  file->bare =
+      !table.has_header_row() && std::ranges::none_of(file->columns, is_curvilinear, &FileColumn::name);
+  if (std::ranges::any_of(table.comments(), [](auto& line) { return line.find("ECSV ") <= 1; })) {
+    read_ecsv_header(table, *file);
+  }
+  if (const Record entries = comment_entries(table); has_stamp(path, entries, Catalog::type_name)) {
+    file->naming = Naming::standard;
+    file->header = header_from(path, entries);
+    file->stated_rows = find_number(entries, "rows");
+  }
+  return file;
 }
 
 void write_text_catalog(const std::string& path, const Catalog& catalog, char separator) {

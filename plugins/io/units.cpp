@@ -29,6 +29,7 @@ constexpr BaseUnit base_units[] = {
     {"km/s", "cm/s cms-1", 1e-5},
     {"degrees", "deg degree degrees °", 1},
     {"degrees", "rad radian radians", 180 / std::numbers::pi},
+    {"", "km/s kms-1 kms km/sec", 1 / 299792.458},  // A redshift that is given as cz
     {"degrees", "hours hour hourangle", 15},
 };
 
@@ -81,7 +82,10 @@ Unit parse_unit(std::string_view text, std::string_view column) {
   std::erase_if(rest,
                 [](char c) { return std::string_view(" _*^{}()[]$\\,").find(c) != std::string_view::npos; });
   if (standard.ends_with("/h"))
-    unit.h_power = remove(rest, "/h") || remove(rest, "h-1") || remove(rest, "h⁻¹") ? 0 : 1;
+    unit.h_power = remove(rest, "/littleh") || remove(rest, "littleh-1") || remove(rest, "/h") ||
+                           remove(rest, "h-1") || remove(rest, "h⁻¹")
+                       ? 0
+                       : 1;
 
   const BaseUnit* base = find_base(standard, rest);
   if (base == nullptr && length && (rest.starts_with('c') || rest.starts_with('p'))) {  // As in cMpc and pkpc
@@ -110,7 +114,7 @@ std::string OptionType<io::UnitChoices>::schema() {
 
 io::UnitChoices OptionType<io::UnitChoices>::parse(const Setting& setting) {
   setting.allow_keys({"position", "velocity", "angle", "mass", "radius", "sigma_v", "x", "y", "z", "vx", "vy",
-                      "vz", "ra", "dec"});
+                      "vz", "ra", "dec", "redshift"});
   io::UnitChoices result;
   for (const std::string& key : setting.keys()) {
     const Setting given = setting[key];

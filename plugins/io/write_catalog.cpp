@@ -13,13 +13,21 @@ struct WriteCatalog {
   Input<Catalog> catalog{"catalog", "What to write"};
   Option<OutputFile> path{
       "path",
-      "The file: .h5, .hdf5, .txt or .dat, which keep the box, redshift and cosmology, or "
-      ".csv or .tsv, which hold a header row and the rows alone"};
+      "The file: .h5, .hdf5, .fits, .txt or .dat, which keep the box, redshift and cosmology, or "
+      ".npy, .csv or .tsv, which hold the named columns alone"};
 
-  void check(const Context& context) const { separator_for(context[path].path); }
+  std::string extension(const Context& context) const {
+    return extension_among(context[path].path, fmt::format("{} .fits .npy", table_extensions));
+  }
+
+  void check(const Context& context) const { extension(context); }
 
   Catalog evaluate(const Context& context) const {
-    if (const auto separator = separator_for(context[path].path)) {
+    if (extension(context) == ".fits") {
+      write_fits_catalog(context[path].path, context[catalog]);
+    } else if (extension(context) == ".npy") {
+      write_npy_catalog(context[path].path, context[catalog]);
+    } else if (const auto separator = separator_for(context[path].path)) {
       write_text_catalog(context[path].path, context[catalog], *separator);
     } else {
       write_record(context[path].path, stamped(Catalog::type_name, context[catalog].to_record()));

@@ -14,8 +14,9 @@ struct Hdf5Array {
   std::string dataset;  ///< Such as "Group/GroupPos"
   std::string member;   ///< Empty unless the dataset is compound
   std::size_t rows = 0;
-  std::size_t width = 1;  ///< Numbers in each row
-  bool whole = false;     ///< Whether they are integers
+  std::size_t width = 1;             ///< Numbers in each row
+  bool whole = false;                ///< Whether they are integers
+  std::vector<std::size_t> shape{};  ///< Of the dataset
 
   std::string name() const { return member.empty() ? dataset : dataset + "/" + member; }
 };
@@ -44,6 +45,9 @@ class Hdf5File {
   /// One number from each row.
   Buffer<double> reals(const Hdf5Array& array, std::size_t component = 0) const;
   Buffer<std::int64_t> integers(const Hdf5Array& array, std::size_t component = 0) const;
+  /// All numbers of the rows [begin, end), row after row.
+  Buffer<double> real_rows(const Hdf5Array& array, std::size_t begin, std::size_t end) const;
+  Buffer<std::int64_t> integer_rows(const Hdf5Array& array, std::size_t begin, std::size_t end) const;
 
  private:
   std::string path_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cosmoloom/function_ref.hpp>
+
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -53,6 +55,13 @@ class Table {
 
   /// Goes through the file once, and gives one column for each request. Other columns may hold anything.
   std::vector<TableColumn> read(std::span<const ColumnRequest> requests) const;
+  /// Likewise, some thousands of rows at a time, for as long as `take` returns true. There is at least one
+  /// batch. `take` may move the columns away, and those of `CellType::any` may differ in type between
+  /// batches.
+  void read_batches(std::span<const ColumnRequest> requests,
+                    FunctionRef<bool(std::span<TableColumn>)> take) const;
+  /// A guess at the number of rows, from the size of the file.
+  std::size_t likely_rows() const;
   /// One column of finite numbers.
   std::vector<double> reals(std::size_t column) const;
   /// Every cell as a finite number, row after row. Only here may rows differ in length, as those of a

@@ -184,6 +184,10 @@ void refuse_overwriting(const Graph& graph) {
           const auto [use, fresh] =
               uses.emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(file.path)),
                            "the file of " + binding.path);
+          for (const std::string& other : file.leads_to) {
+            uses.emplace(std::filesystem::weakly_canonical(std::filesystem::absolute(other)),
+                         "a file of " + binding.path);
+          }
           if (!outputs || fresh) continue;
           throw BadInput("{}writing {} would overwrite {}", graph.document.place(binding.path), file.path,
                          use->second);

@@ -1,5 +1,6 @@
 #include <cosmoloom/files.hpp>
 #include <cosmoloom/hdf5_file.hpp>
+#include <cosmoloom/memory.hpp>
 
 #include "io/hdf5_library.hpp"
 #include "io/open_file.hpp"
@@ -196,6 +197,7 @@ void add_arrays(std::vector<Hdf5Array>& arrays, hid_t object, const std::string&
   if (shape.empty()) return;
   Hdf5Array array{name, "", shape[0],
                   std::reduce(shape.begin() + 1, shape.end(), std::size_t{1}, std::multiplies())};
+  array.shape = shape;
   const Id type(H5Dget_type(object));
   if (H5Tget_class(type) != H5T_COMPOUND) return add_array(arrays, array, type);
   for (int i = 0; i < check(H5Tget_nmembers(type)); ++i) {
@@ -222,30 +224,48 @@ Id memory_type(hid_t dataset, const Hdf5Array& array, hid_t number) {
 }
 
 template <class T>
-Buffer<T> read_column(hid_t file, const Hdf5Array& array, std::size_t component) {
-  if (component >= array.width) throw std::out_of_range("an HDF5 array has no such component");
-  const Id access(H5Pcreate(H5P_DATASET_ACCESS)), transfer(H5Pcreate(H5P_DATASET_XFER));
-  check(H5Pset_chunk_cache(access, 521, std::size_t{64} << 20, 1));
+Buffer<T> read_rows(hid_t file, const Hdf5Array& array, std::size_t begin, std::size_t end) {
+  if (begin > end || end > array.rows) throw std::out_of_range("an HDF5 array has no such rows");
+  const Id transfer(H5Pcreate(H5P_DATASET_XFER));
   // Left alone, HDF5 would clip a number that does not fit.
   const auto refuse_overflow = [](H5T_conv_except_t problem, hid_t, hid_t, void*, void*, void*) {
     const bool overflow = problem == H5T_CONV_EXCEPT_RANGE_HI || problem == H5T_CONV_EXCEPT_RANGE_LOW;
     return overflow ? H5T_CONV_ABORT : H5T_CONV_UNHANDLED;
   };
   if (std::is_integral_v<T>) check(H5Pset_type_conv_cb(transfer, refuse_overflow, nullptr));
-  const Id dataset(H5Dopen2(file, array.dataset.c_str(), access)), space(H5Dget_space(dataset));
-  const Id type = memory_type(dataset, array, hdf5::native_type<T>());
+  const Id dataset(H5Dopen2(file, array.dataset.c_str(), H5P_DEFAULT)), space(H5Dget_space(dataset));
+  // HDF5 would give zeros.
+  if (array.rows > 0 && H5Dget_storage_size(dataset) == 0 &&
+      H5Pget_layout(Id(H5Dget_create_plist(dataset))) != H5D_VIRTUAL) {
+    throw hdf5::Failure("it has a size, but was never written");
+  }
+  require_memory(static_cast<double>(end - begin) * static_cast<double>(array.width) * sizeof(T),
+                 array.name());
+  Buffer<T> items((end - begin) * array.width);
+  if (items.size() == 0) return items;
   const std::vector<std::size_t> shape = shape_of(space);
   std::vector<hsize_t> start(shape.size()), count(shape.begin(), shape.end());
+  start[0] = begin;
+  count[0] = end - begin;
+  check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  const Id memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
+  check(H5Dread(dataset, memory_type(dataset, array, hdf5::native_type<T>()), memory, space, transfer,
+                items.data()));
+  return items;
+}
 
+template <class T>
+Buffer<T> read_column(hid_t file, const Hdf5Array& array, std::size_t component) {
+  if (component >= array.width) throw std::out_of_range("an HDF5 array has no such component");
+  if (array.width == 1) return read_rows<T>(file, array, 0, array.rows);
   // Whole rows, a block at a time: HDF5's strided selections are far slower.
-  const std::size_t block_rows = (1 << 18) / array.width + 1;
-  Buffer<T> column(array.rows), block(block_rows * array.width);
-  for (; start[0] < array.rows; start[0] += block_rows) {
-    count[0] = std::min<hsize_t>(block_rows, array.rows - start[0]);
-    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
-    const Id memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
-    check(H5Dread(dataset, type, memory, space, transfer, block.data()));
-    for (std::size_t i = 0; i < count[0]; ++i) column[start[0] + i] = block[i * array.width + component];
+  const std::size_t block_rows = (1 << 20) / array.width + 1;
+  Buffer<T> column(array.rows);
+  for (std::size_t begin = 0; begin < array.rows; begin += block_rows) {
+    const std::size_t end = std::min(begin + block_rows, array.rows);
+    const Buffer<T> block = read_rows<T>(file, array, begin, end);
+    for (std::size_t row = begin; row < end; ++row)
+      column[row] = block[(row - begin) * array.width + component];
   }
   return column;
 }
@@ -304,6 +324,15 @@ Buffer<double> Hdf5File::reals(const Hdf5Array& array, std::size_t component) co
 
 Buffer<std::int64_t> Hdf5File::integers(const Hdf5Array& array, std::size_t component) const {
   return reading(path_, array.name(), [&] { return read_column<std::int64_t>(id_, array, component); });
+}
+
+Buffer<double> Hdf5File::real_rows(const Hdf5Array& array, std::size_t begin, std::size_t end) const {
+  return reading(path_, array.name(), [&] { return read_rows<double>(id_, array, begin, end); });
+}
+
+Buffer<std::int64_t> Hdf5File::integer_rows(const Hdf5Array& array, std::size_t begin,
+                                            std::size_t end) const {
+  return reading(path_, array.name(), [&] { return read_rows<std::int64_t>(id_, array, begin, end); });
 }
 
 Record read_record(const std::string& path) { return Hdf5File(path).record(); }

@@ -25,6 +25,7 @@ class Lock {
 class Failure : public std::runtime_error {
  public:
   Failure();
+  using std::runtime_error::runtime_error;
 };
 
 template <class Status>

@@ -239,13 +239,6 @@ void append(TableColumn& column, TableColumn& part, std::size_t expected_rows) {
       column);
 }
 
-/// A guess that saves regrowing the columns; too high a one costs only untouched pages.
-std::size_t expected_rows(const TableLayout& layout) {
-  struct stat status{};
-  if (stat(layout.path.c_str(), &status) != 0) return 0;
-  return static_cast<std::size_t>(status.st_size) / layout.row_bytes * 9 / 8;
-}
-
 }  // namespace
 
 Table::Table(std::string path) : layout_(std::make_shared<const TableLayout>(detail::find_layout(path))) {}
@@ -267,30 +260,47 @@ std::optional<std::size_t> Table::find(std::string_view name) const {
   return found;
 }
 
+std::size_t Table::likely_rows() const {
+  struct stat status{};
+  if (stat(path().c_str(), &status) != 0) return 0;
+  return static_cast<std::size_t>(status.st_size) / layout_->row_bytes * 9 / 8;
+}
+
 std::vector<TableColumn> Table::read(std::span<const ColumnRequest> requests) const {
+  std::vector<TableColumn> columns = empty_columns(requests);
+  const std::size_t rows = likely_rows();  // Too high a guess costs only untouched pages
+  read_batches(requests, [&](std::span<TableColumn> batch) {
+    parallel_for(columns.size(), [&](std::size_t i) { append(columns[i], batch[i], rows); });
+    return true;
+  });
+  return columns;
+}
+
+void Table::read_batches(std::span<const ColumnRequest> requests,
+                         FunctionRef<bool(std::span<TableColumn>)> take) const {
   if (column_count() == 0) throw BadInput("{} holds no table", path());
   for (const ColumnRequest& request : requests) {
     if (request.column < column_count()) continue;
     throw BadInput("{} has no column {} (counting from 0): it has only {}", path(), request.column,
                    column_count());
   }
-  std::vector<TableColumn> columns = empty_columns(requests);
-  std::vector<Piece> pieces(pieces_at_once, Piece{{}, columns, 0, {}});
-  const std::size_t rows = expected_rows(*layout_);
+  std::vector<Piece> pieces(pieces_at_once, Piece{{}, empty_columns(requests), 0, {}});
   Body body(*layout_);
   for (std::size_t line = layout_->lines_above, count = pieces.size(); count == pieces.size();) {
     for (count = 0; count < pieces.size() && body.next(pieces[count].text);) ++count;
     const std::span batch(pieces.data(), count);
     parallel_for(count, [&](std::size_t i) { parse_piece(*layout_, requests, batch[i]); });
+    const std::size_t first_line = line;
     for (const Piece& piece : batch) {
       line += piece.lines;
       if (!piece.problem.empty()) throw BadInput("{} line {}: {}", path(), line, piece.problem);
     }
+    std::vector<TableColumn> columns = empty_columns(requests);
     parallel_for(columns.size(), [&](std::size_t i) {
-      for (Piece& piece : batch) append(columns[i], piece.columns[i], rows);
+      for (Piece& piece : batch) append(columns[i], piece.columns[i], line - first_line);
     });
+    if (!take(columns)) return;
   }
-  return columns;
 }
 
 std::vector<double> Table::reals(std::size_t column) const {

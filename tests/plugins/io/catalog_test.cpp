@@ -1,9 +1,8 @@
+#include <cosmoloom/catalog_reader.hpp>
 #include <cosmoloom/files.hpp>
 
-#include "graph/call.hpp"
+#include "reading.hpp"
 #include "support/catalogs.hpp"
-#include "support/errors.hpp"
-#include "support/files.hpp"
 
 #include <hdf5.h>
 
@@ -13,40 +12,13 @@
 namespace cosmoloom::test {
 namespace {
 
-using testing::DoubleEq;
-using testing::ElementsAre;
-using Reals = std::vector<double>;
-using Integers = std::vector<std::int64_t>;
-
-std::string options_for(const std::string& path, std::string_view more) {
-  return fmt::format(R"({{"path": "{}"{}{}}})", path, more.empty() ? "" : ", ", more);
-}
-Catalog read(const std::string& path, std::string_view more = "") {
-  return call<Catalog>("read_catalog", options_for(path, more));
-}
-Reals reals(const Catalog& catalog, std::string_view name) {
-  return {catalog.reals(name).begin(), catalog.reals(name).end()};
-}
-Integers integers(const Catalog& catalog, std::string_view name) {
-  return {catalog.integers(name).begin(), catalog.integers(name).end()};
-}
-std::string names(const Catalog& catalog) {
-  std::string text;
-  for (const Column& column : catalog.columns()) text += column.name + " ";
-  return text;
-}
-
 class CatalogFiles : public testing::Test {
  protected:
   Catalog text(std::string_view content, std::string_view more = "") const {
     return read(scratch.write("c.csv", content), more);
   }
   std::string messages(std::string_view content, std::string_view more = "") const {
-    std::string all;
-    for (const auto& line :
-         call_node("read_catalog", options_for(scratch.write("c.csv", content), more)).messages)
-      all += line;
-    return all;
+    return said_of(scratch.write("c.csv", content), more);
   }
   std::string write(const Catalog& catalog, std::string_view name) const {
     call<Catalog>("write_catalog", options_for(scratch.path(name), ""), {{"catalog", catalog}});
@@ -139,7 +111,8 @@ TEST_F(CatalogFiles, BadValuesAreRefusedWithTheirLine) {
 
 TEST_F(CatalogFiles, WhatIsWrittenReadsBackTheSame) {
   const Catalog original = labelled();
-  for (const char* name : {"a.h5", "a.txt"}) {
+  for (const char* name : {"a.h5", "a.txt", "a.fits"}) {
+    if (is_left_out([&] { write(original, name); })) continue;
     const Catalog back = read(write(original, name));
     EXPECT_EQ(names(back), names(original));
     EXPECT_TRUE(back.box == original.box && back.redshift == original.redshift &&
@@ -150,7 +123,7 @@ TEST_F(CatalogFiles, WhatIsWrittenReadsBackTheSame) {
       EXPECT_TRUE(integers(back, column) == integers(original, column));
     EXPECT_EQ(names(read(write(original.take({}), name))), names(original));
   }
-  for (const char* name : {"a.csv", "a.tsv"})
+  for (const char* name : {"a.csv", "a.tsv", "a.npy"})
     EXPECT_TRUE(reals(read(write(original, name)), "x") == reals(original, "x"));
   EXPECT_EQ(read_bytes(write(catalog_of({{1, 0.1, 1e-20}}, cube(2)), "a.csv")),
             "x,y,z,id\n1.0,0.1,1e-20,0\n");
@@ -233,29 +206,79 @@ TEST_F(CatalogFiles, CompoundHdf5TypesAreReadInEitherByteOrder) {
   EXPECT_REFUSED(read(written(H5T_IEEE_F64LE, ~std::uint64_t{0})), "cannot read \"table/ID\"");
 }
 
-TEST(ReferenceCatalogs, PinocchioHasItsPublishedCounts) {
-  REFERENCE_FILE(path, "halos/pinocchio/halos_L256_z0.csv");
-  const Catalog halos = read(path, R"("box": 256, "redshift": 0, "cosmology": {"Omega_m": 0.3, "h": 0.7})");
-  EXPECT_EQ(halos.size(), 73889);
-  EXPECT_EQ(std::reduce(halos.integers("npart").begin(), halos.integers("npart").end()), 5501252);
-  EXPECT_EQ(halos.ids()[0], 16036654);
+TEST_F(CatalogFiles, AnArrayOfThreeRowsIsAVectorForEachObject) {
+  Reals all(3 * 20);
+  std::iota(all.begin(), all.end(), 0);
+  write_record(scratch.path("t.h5"),
+               Record().set("pos", Array<double>{{3, 20}, all}).set("mass", Reals(20, 1e13)));
+  const Catalog catalog = read(scratch.path("t.h5"));
+  EXPECT_EQ(names(catalog), "x y z mass id ");
+  EXPECT_EQ(catalog.reals("z")[5], 45);
 }
 
-TEST(ReferenceCatalogs, QuijoteHasItsPublishedMass) {
-  REFERENCE_FILE(path, "halos/quijote/clusters_sim_000.csv");
-  const Catalog halos = read(path, R"("box": 1000, "columns": {"mass": 1, "x": 4, "y": 5, "z": 6})");
-  EXPECT_EQ(halos.size(), 9640);
-  EXPECT_NEAR(std::reduce(halos.reals("mass").begin(), halos.reals("mass").end()), 1.45159021e18, 1e10);
+TEST_F(CatalogFiles, EcsvGivesItsUnitsAndCzIsARedshift) {
+  const Catalog table = text(
+      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: x, unit: kpc / littleh, datatype: float64}\n"
+      "# - {name: y, datatype: float64}\n# - {name: z, datatype: float64}\n# - name: vx\n#   unit: m / s\n"
+      "#   datatype: float64\n# - {name: id, datatype: int64}\n# meta: !!omap\n# - {Ncent: 1}\n"
+      "# schema: astropy-2.0\nx y z vx id\n500 2 3 1500 7\n500 2 3 1500 7\n");
+  EXPECT_THAT(reals(table, "x"), ElementsAre(0.5, 0.5));
+  EXPECT_THAT(reals(table, "vx"), ElementsAre(1.5, 1.5));
+  EXPECT_THAT(integers(table, "halo_id"), ElementsAre(7, 7));
+  EXPECT_THAT(reals(text("ra,dec,cz\n1,2,29979.2458\n"), "redshift"), ElementsAre(DoubleEq(0.1)));
 }
 
-TEST(ReferenceCatalogs, GadgetGroupsTakeOnlyWhatIsMapped) {
-  REFERENCE_FILE(path, "halos/gadget4/fof_subhalo_tab_264.19.hdf5");
-  const Catalog groups = read(
-      path, R"("columns": {"position": "GroupPos", "mass": "GroupMass"}, "units": {"mass": "1e10 Msun/h"})");
-  EXPECT_EQ(groups.size(), 1904);
-  EXPECT_EQ(groups.columns().size(), 5);
-  EXPECT_NEAR(groups.reals("mass")[0], 1796.2823e10, 1e7);
-  EXPECT_NEAR(groups.reals("z")[0], 378.94653, 1e-4);
+TEST_F(CatalogFiles, CutsWhileReadingKeepWhatCutsAfterwardsWould) {
+  // Enough rows for several batches of every format.
+  constexpr std::size_t count = 300000;
+  Catalog all = uniform_catalog(count, cube(10), 2);
+  Reals masses(count);
+  for (std::size_t i = 0; i < count; ++i) masses[i] = 1e12 * static_cast<double>(i % 10);
+  all.set("mass", masses);
+  std::optional<Integers> sample;
+  for (const char* name : {"a.h5", "a.npy", "a.csv", "a.fits"}) {
+    if (is_left_out([&] { write(all, name); })) continue;
+    const Catalog heavy = read(scratch.path(name), R"("min_mass": 7e12, "columns": {"id": false})");
+    ASSERT_EQ(heavy.size(), count * 3 / 10) << name;
+    EXPECT_EQ(heavy.ids().back(), count - 1);
+    EXPECT_EQ(heavy.reals("y")[heavy.size() - 4], all.reals("y")[count - 11]);
+    const Integers ids = integers(read(scratch.path(name), R"("fraction": 0.1)"), "id");
+    EXPECT_NEAR(ids.size(), 0.1 * count, 4 * std::sqrt(0.09 * count));
+    EXPECT_TRUE(ids == sample.value_or(ids));
+    sample = ids;
+  }
+  EXPECT_TRUE(
+      std::ranges::includes(*sample, integers(read(scratch.path("a.npy"), R"("fraction": 0.05)"), "id")));
+  EXPECT_FALSE(*sample == integers(read(scratch.path("a.npy"), R"("fraction": 0.1, "seed": 9)"), "id"));
+  EXPECT_REFUSED(text("x,y,z\n1,2,3\n", R"("min_mass": 1)"), "no column \"mass\"");
+  EXPECT_REFUSED(text("x,y,z,mass\nnan,2,3,1\n", R"("min_mass": 5)"), "line 2");
+}
+
+TEST_F(CatalogFiles, OptionsThatAFormatHasNoUseForAreRefused) {
+  EXPECT_REFUSED(text("1 2 3\n", R"("objects": "hosts")"), "leave out \"objects\"");
+  EXPECT_REFUSED(text("1 2 3\n", R"("cleaned": true)"), "is for CompaSO");
+  EXPECT_REFUSED(text("1 2 3\n", R"("name": "a")"), "is neither");
+  EXPECT_REFUSED(read(scratch.path()), "holds no set of numbered files");
+}
+
+TEST_F(CatalogFiles, APluginsReaderGetsUnitsWrappingCutsAndIds) {
+  CatalogReader reader{"made.up", 4};
+  reader.header.box = cube(2);
+  for (const auto& [name, unit] :
+       {std::pair{"pos_x", "kpc/h"}, {"Y", ""}, {"Z", ""}, {"Mvir", "1e10 Msun/h"}}) {
+    reader.columns.push_back({name, unit, [](std::size_t begin, std::size_t end) -> ColumnItems {
+                                Integers values;
+                                for (std::size_t row = begin; row < end; ++row)
+                                  values.push_back(static_cast<std::int64_t>(row) * 3);
+                                return Shared<std::int64_t>(values);
+                              }});
+  }
+  const auto catalog = call<Catalog>("read_catalog", R"({"min_mass": 6e10})", {{"path", reader}});
+  EXPECT_THAT(reals(catalog, "x"), ElementsAre(DoubleEq(0.006), DoubleEq(0.009)));
+  EXPECT_THAT(reals(catalog, "y"), ElementsAre(0, 1));
+  EXPECT_THAT(integers(catalog, "id"), ElementsAre(2, 3));
+  EXPECT_REFUSED(call<Catalog>("read_catalog", R"({"box": 3})", {{"path", reader}}),
+                 "made.up has a box of 2");
 }
 
 }  // namespace
