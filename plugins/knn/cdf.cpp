@@ -3,15 +3,6 @@
 #include <algorithm>
 
 namespace cosmoloom::knn {
-namespace {
-
-std::string geometry(const Catalog& catalog) {
-  if (!catalog.box) return "open geometry";
-  const Box& box = *catalog.box;
-  return fmt::format("a box of {} x {} x {} Mpc/h", box[0], box[1], box[2]);
-}
-
-}  // namespace
 
 void Tally::add(std::span<const std::int64_t> more_counts, std::size_t more_queries) {
   counts.resize(more_counts.size());
@@ -35,21 +26,6 @@ void require_unweighted(const Catalog& catalog, std::string_view port) {
   if (catalog.unequal_weights().empty()) return;
   throw BadInput("\"{}\" has unequal values in its column \"weight\", which neighbour statistics cannot use",
                  port);
-}
-
-void require_same_box(const Catalog& catalog, const Catalog& other, std::string_view other_port) {
-  if (catalog.box == other.box) return;
-  throw BadInput("\"catalog\" is in {}, but \"{}\" is in {}", geometry(catalog), other_port, geometry(other));
-}
-
-void require_within_half_box(const Catalog& catalog, std::string_view name, double largest,
-                             std::initializer_list<std::size_t> axes) {
-  if (!catalog.box) return;
-  const Box& box = *catalog.box;
-  const double half = box[std::ranges::min(axes, {}, [&](std::size_t axis) { return box[axis]; })] / 2;
-  if (largest > half) {
-    throw BadInput("{} reaches {:.10g} Mpc/h, more than half the box ({:.10g} Mpc/h)", name, largest, half);
-  }
 }
 
 SummaryAxis rank_axis(std::span<const std::int64_t> k) {

@@ -8,9 +8,14 @@
 #include <string>
 #include <vector>
 
+#include "models/catalogs/box_checks.hpp"
+
 // What the nodes that measure a CDF have in common.
 
 namespace cosmoloom::knn {
+
+using models::require_same_box;
+using models::require_within_half_box;
 
 /// How many queries met each condition, and how many there were.
 struct Tally {
@@ -28,21 +33,9 @@ struct RanksOption : Option<std::vector<std::int64_t>> {
       : Option("k", help, {.min = 1}) {}
 };
 
-struct PrecisionOption : Option<Precision> {
-  PrecisionOption()
-      : Option("precision",
-               "\"auto\" uses single precision where separations stay right to 1e-6 of the largest scale and "
-               "1e-4 of the smallest; \"double\" never does",
-               {.fallback = Precision::automatic}) {}
-};
-
 void require_rising(std::span<const std::int64_t> k);
 /// `port` names the catalogue in the message.
 void require_unweighted(const Catalog& catalog, std::string_view port);
-void require_same_box(const Catalog& catalog, const Catalog& other, std::string_view other_port);
-/// Refuses a scale that is longer than half the box along any of `axes`.
-void require_within_half_box(const Catalog& catalog, std::string_view name, double largest,
-                             std::initializer_list<std::size_t> axes = {0, 1, 2});
 
 SummaryAxis rank_axis(std::span<const std::int64_t> k);
 Summary cdf_summary(std::string statistic, std::vector<SummaryAxis> axes, const Tally& tally,
