@@ -95,6 +95,13 @@ double Residuals::chi2(std::span<const double> model) const {
   return scatter_.chi2(std::move(difference));
 }
 
+std::vector<double> Residuals::whitened(std::span<const double> values) const {
+  std::vector<double> kept;
+  for (const std::size_t bin : bins_) kept.push_back(values[bin]);
+  scatter_.whiten(kept);
+  return kept;
+}
+
 double Residuals::relative_size(std::span<const double> error) const {
   // The trace of L⁻¹ E L⁻ᵀ.
   const std::size_t n = bins_.size();

@@ -36,6 +36,8 @@ class Residuals {
   void require_defined(const Summary& model, std::string_view where = {}) const;
   /// `model` has a value for every bin, masked ones included.
   double chi2(std::span<const double> model) const;
+  /// `values` in the bins that count, turned so that their errors are independent and 1.
+  std::vector<double> whitened(std::span<const double> values) const;
   /// The root mean square, over independent directions, of an `error` (bins × bins) in units of the scatter.
   double relative_size(std::span<const double> error) const;
 

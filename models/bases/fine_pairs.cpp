@@ -1,0 +1,157 @@
+#include "models/bases/fine_pairs.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "models/bases/functions.hpp"
+#include "models/pairs/binned.hpp"
+
+namespace cosmoloom::models {
+namespace {
+
+/// The points of a Gauss-Legendre rule with one or two in each bin.
+std::vector<double> gauss_points(std::span<const double> edges, bool two) {
+  std::vector<double> r;
+  r.reserve(2 * edges.size());
+  for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
+    const double middle = (edges[i] + edges[i + 1]) / 2;
+    const double offset = two ? (edges[i + 1] - edges[i]) / 2 * std::numbers::inv_sqrt3 : 0;
+    r.push_back(middle - offset);
+    if (two) r.push_back(middle + offset);
+  }
+  return r;
+}
+
+void normalise(PairSums& sums, const PairSample& first, const PairSample* second) {
+  const double total = total_pair_weight(first, second) / (second != nullptr ? 1 : 2);
+  for (double& value : sums.values) value = total != 0 ? value / total : NAN;
+}
+
+}  // namespace
+
+FinePairs::FinePairs(const Basis& basis, bool midpoint, Precision precision)
+    : intervals_{.edges = basis.knots},
+      steps_(basis.steps),
+      ells_(basis.ells),
+      factors_(basis),
+      precision_(precision) {
+  if (!ells_.empty()) intervals_ = {PairBins::Shape::wedges, basis.knots, {0, 1}, midpoint};
+}
+
+std::string FinePairs::key() const {
+  std::string key = fmt::format("fine {} {}", steps_, key_of(intervals_));
+  for (const std::int64_t ell : ells_) key += fmt::format(";{}", ell);
+  return key;
+}
+
+PairBins FinePairs::cut(std::size_t parts) const {
+  PairBins bins = intervals_;
+  bins.edges.resize(1);
+  for (std::size_t i = 0; i < intervals_.size(); ++i) {
+    const std::vector<double> edges = even_edges(intervals_.edges[i], intervals_.edges[i + 1], parts);
+    // Knots that are nearly equal leave no room for so many.
+    for (const double edge : edges) {
+      if (edge - bins.edges.back() > 1e-12 * edge || (edge == edges.back() && edge > bins.edges.back())) {
+        bins.edges.push_back(edge);
+      }
+    }
+  }
+  return bins;
+}
+
+std::size_t FinePairs::parts_for_two_points() const {
+  const std::size_t intervals = intervals_.size();
+  return steps_ ? 1 : std::max(2048 / intervals, std::clamp<std::size_t>(16384 / intervals, 2, 192));
+}
+
+// Moving each pair to the middle of its bin changes a function by about 0.3 / parts of its range, at random.
+// The result is empty unless there are enough pairs in every interval to average that down to 1e-6.
+std::optional<PairSums> FinePairs::count_at_midpoints(const PairSample& first,
+                                                      const PairSample* second) const {
+  const PairSample& other = second != nullptr ? *second : first;
+  const std::size_t parts = std::clamp<std::size_t>(12288 / intervals_.size(), 1, 4096);
+  const double needed =
+      std::pow(0.3e6 / static_cast<double>(parts), 2) * static_cast<double>(intervals_.size());
+  if (precision_ == Precision::always_double || !first.has_equal_weights() || !other.has_equal_weights() ||
+      static_cast<double>(first.grid().size()) * static_cast<double>(other.grid().size()) < needed) {
+    return std::nullopt;
+  }
+  const PairBins bins = cut(parts);
+  const std::vector<std::int64_t> counts = count_pairs(first.grid(), grid_of(second), bins, precision_);
+
+  for (std::size_t bin = 0; bin < counts.size(); bin += parts) {
+    const auto some = std::span(counts).subspan(bin, std::min(parts, counts.size() - bin));
+    if (std::accumulate(some.begin(), some.end(), 0.0) * static_cast<double>(intervals_.size()) < needed) {
+      return std::nullopt;
+    }
+  }
+  PairSums sums{{counts.begin(), counts.end()}, gauss_points(bins.edges, false)};
+  for (double& value : sums.values) value *= first.common_weight() * other.common_weight();
+  return sums;
+}
+
+// Each pair is shared between the two points of its bin so that its mean separation stays what it is.
+PairSums FinePairs::share_between_points(const PairSample& first, const PairSample* second,
+                                         bool with_products) const {
+  const PairSample& other = second != nullptr ? *second : first;
+  const PairBins bins = cut(parts_for_two_points());
+  const std::vector<double> middles = gauss_points(bins.edges, false);
+  const std::size_t width = factors_.row_size(with_products);
+  // For each bin, the sums of the rows and then those of the rows times the offset from its middle.
+  const auto add = [&](const PairBatch& pairs, std::span<double> sums) {
+    std::vector<double> row(width, 1);
+    for (std::size_t p = 0; p < pairs.bins.size(); ++p) {
+      const std::size_t bin = pairs.bins[p], i = pairs.first[p], j = pairs.second[p];
+      if (!factors_.is_one())
+        factors_.fill(ells_.empty() ? 0 : pairs.inner[p], first.marks(i), other.marks(j), row);
+      const double weight = first.weight(i) * other.weight(j);
+      const double moment = weight * (std::sqrt(pairs.squares[p]) - middles[bin]);
+      double* to = &sums[2 * bin * width];
+      for (std::size_t k = 0; k < width; ++k) {
+        const double factor = row[k];
+        to[k] += weight * factor;
+        to[width + k] += moment * factor;
+      }
+    }
+  };
+  const std::vector<double> moments =
+      sum_over_pairs(first.grid(), grid_of(second), bins, precision_, 2 * bins.size() * width, add);
+
+  PairSums sums{{}, gauss_points(bins.edges, !steps_)};
+  const std::size_t points = steps_ ? 1 : 2;
+  for (std::size_t point = 0; point < sums.r.size(); ++point) {
+    const std::size_t bin = point / points;
+    const double offset = sums.r[point] - middles[bin];
+    for (std::size_t k = 2 * bin * width; k < (2 * bin + 1) * width; ++k) {
+      sums.values.push_back((moments[k] + (offset != 0 ? moments[k + width] / offset : 0)) / points);
+    }
+  }
+  return sums;
+}
+
+PairSums FinePairs::measure(const PairSample& first, const PairSample* second, bool as_denominator) const {
+  if (steps_ && factors_.is_one()) {
+    return {BinnedPairs(intervals_, precision_).measure(first, second, as_denominator).values,
+            gauss_points(intervals_.edges, false)};
+  }
+  std::optional<PairSums> sums = factors_.is_one() ? count_at_midpoints(first, second) : std::nullopt;
+  if (!sums) sums = share_between_points(first, second, as_denominator);
+  normalise(*sums, first, second);
+  return *std::move(sums);
+}
+
+PairSums FinePairs::scattered(const PairSample& first, const PairSample* second) const {
+  const std::vector<double> edges = cut(parts_for_two_points()).edges, row = factors_.mean(first, second);
+  const double volume = first.grid().box().value().volume();
+  PairSums sums{{}, gauss_points(edges, true)};
+  for (std::size_t point = 0; point < sums.r.size(); ++point) {
+    const double r = sums.r[point], step = (edges[point / 2 + 1] - edges[point / 2]) / 2;
+    for (const double factor : row)
+      sums.values.push_back(4 * std::numbers::pi * r * r * step / volume * factor);
+  }
+  return sums;
+}
+
+}  // namespace cosmoloom::models

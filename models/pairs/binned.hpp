@@ -1,0 +1,37 @@
+#pragma once
+
+#include "models/pairs/estimators.hpp"
+
+namespace cosmoloom::models {
+
+/// Weighted pair counts in bins. Here the edges of mu may cover any part of 0 to 1.
+class BinnedPairs : public PairStatistic {
+ public:
+  BinnedPairs(PairBins bins, Precision precision) : bins_(std::move(bins)), precision_(precision) {}
+
+  /// Of ordered pairs, so that within one sample each comes twice.
+  std::vector<double> counts(const PairSample& first, const PairSample* second) const;
+
+  std::string key() const override { return key_of(bins_); }
+  PairSums measure(const PairSample& first, const PairSample* second, bool as_denominator) const override;
+  PairSums scattered(const PairSample& first, const PairSample* second) const override;
+
+ private:
+  PairBins bins_;
+  Precision precision_;
+};
+
+/// ξ in each bin; NaN where the denominator has no pairs.
+std::vector<double> binned_correlation(const PairRatio& ratio);
+
+/// wp for each rp, from ξ[rp][pi].
+std::vector<double> projected_correlation(std::span<const double> xi, std::span<const double> pi_edges);
+
+/// [ell][s], from ξ[s][mu] in bins that cover 0 to 1, with each polynomial integrated exactly over each bin.
+std::vector<double> correlation_multipoles(std::span<const double> xi, std::span<const double> mu_edges,
+                                           std::span<const std::int64_t> ells);
+
+/// Throws `BadInput` unless the orders of multipoles are even, and rise from 0 or more.
+void require_even_ells(std::span<const std::int64_t> ells);
+
+}  // namespace cosmoloom::models

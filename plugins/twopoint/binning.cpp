@@ -1,0 +1,88 @@
+#include "binning.hpp"
+
+#include <algorithm>
+
+#include "models/knn/sky.hpp"
+#include "models/pairs/binned.hpp"
+
+namespace cosmoloom::twopoint {
+
+Bins::Bins(Edges outer, Edges inner) : outer_(std::move(outer)), inner_(std::move(inner)) {
+  constexpr std::size_t most = 10'000'000;
+  std::size_t bins = 1;
+  for (const Edges* edges : {&outer_, &inner_}) {
+    if (edges->name.empty()) continue;
+    if (edges->values.size() < 2) throw BadInput("{} has one edge, but a bin needs two", edges->name);
+    bins *= edges->values.size() - 1;
+  }
+  if (bins > most) throw BadInput("{} bins are more than the {} that can be counted", bins, most);
+}
+
+std::vector<SummaryAxis> Bins::axes() const {
+  std::vector<SummaryAxis> axes;
+  for (const auto& [name, edges] : {outer_, inner_}) {
+    if (name.empty()) continue;
+    SummaryAxis& axis = axes.emplace_back();
+    axis.name = name;
+    axis.unit = name == "mu" ? "" : name == "theta" ? "degrees" : "Mpc/h";
+    axis.edges = edges;
+    for (std::size_t i = 0; i + 1 < edges.size(); ++i) axis.values.push_back((edges[i] + edges[i + 1]) / 2);
+  }
+  return axes;
+}
+
+PairBins Bins::in_space(const Context& context, const Objects& objects) const {
+  PairBins bins{.edges = outer_.values, .inner_edges = inner_.values};
+  if (!inner_.name.empty()) {
+    bins.shape = inner_.name == "pi" ? PairBins::Shape::cylinders : PairBins::Shape::wedges;
+    bins.midpoint = objects.midpoint(context);
+  }
+  if (outer_.name == "theta") {
+    std::ranges::transform(bins.edges, bins.edges.begin(), models::chord);
+    const auto same = std::ranges::adjacent_find(bins.edges, std::greater_equal());
+    if (same != bins.edges.end()) {
+      throw BadInput("theta: {} degrees is too close to the next edge",
+                     outer_.values[same - bins.edges.begin()]);
+    }
+  }
+  return bins;
+}
+
+// Towards the antipode the chord hardly changes with the angle.
+Precision Bins::precision(const Context& context, const Objects& objects) const {
+  return outer_.name == "theta" && outer_.values.back() > 90 ? Precision::always_double
+                                                             : context[objects.precision];
+}
+
+std::vector<double> Bins::counts(const Context& context, const Objects& objects) const {
+  const PairBins bins = in_space(context, objects);
+  const SortedSamples samples =
+      sort_objects(context, objects, objects.sorting(context, bins, {outer_.name, inner_.name}));
+  return models::BinnedPairs(bins, precision(context, objects)).counts(samples.first, samples.second());
+}
+
+std::vector<double> Bins::correlation(const Context& context, const Objects& objects,
+                                      const Randoms& randoms) const {
+  const PairBins bins = in_space(context, objects);
+  return models::binned_correlation(
+      randoms.compare(context, objects, objects.sorting(context, bins, {outer_.name, inner_.name}),
+                      models::BinnedPairs(bins, precision(context, objects))));
+}
+
+Bins Binning::chosen(const Context& context) const {
+  const std::array<std::pair<std::string_view, const Edges*>, 6> all{
+      {{"r", &r}, {"rp", &rp}, {"pi", &pi}, {"s", &s}, {"mu", &mu}, {"theta", &theta}}};
+  std::vector<Bins::Edges> given;
+  std::string names;
+  for (const auto& [name, option] : all) {
+    if (!context[*option]) continue;
+    given.push_back({name, context[*option]->values});
+    names += fmt::format("{}{}", names.empty() ? "" : " and ", name);
+  }
+  if (names == "r" || names == "theta") return Bins(given[0]);
+  if (names == "rp and pi" || names == "s and mu") return Bins(given[0], given[1]);
+  throw BadInput("the bins must be in r, in rp and pi, in s and mu, or in theta, but {}",
+                 names.empty() ? "none are given" : "they are in " + names);
+}
+
+}  // namespace cosmoloom::twopoint

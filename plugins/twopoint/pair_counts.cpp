@@ -1,0 +1,26 @@
+#include <cosmoloom/plugin.hpp>
+
+#include "binning.hpp"
+
+namespace cosmoloom::twopoint {
+
+struct PairCounts {
+  static constexpr auto type = "pair_counts";
+  static constexpr auto summary =
+      "Weighted counts of pairs in bins of separation. Within one catalogue each pair counts twice, and no "
+      "object pairs with itself.";
+
+  Objects objects;
+  Binning binning;
+
+  void check(const Context& context) const { binning.chosen(context); }
+
+  Summary evaluate(const Context& context) const {
+    const Bins bins = binning.chosen(context);
+    return objects.summarise(context, type, bins.axes(), bins.counts(context, objects));
+  }
+};
+
+COSMOLOOM_NODE(PairCounts);
+
+}  // namespace cosmoloom::twopoint
