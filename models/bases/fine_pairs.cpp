@@ -79,10 +79,18 @@ std::optional<PairSums> FinePairs::count_at_midpoints(const PairSample& first,
     return std::nullopt;
   }
   const PairBins bins = cut(parts);
-  const std::vector<std::int64_t> counts = count_pairs(first.grid(), grid_of(second), bins, precision_);
-
+  // In float all separations may be a little long, which would heap them up in the last bin and thin out the
+  // first. So those two lie outside the range, and are dropped.
+  PairBins wider = bins;
+  const double below = 2 * bins.edges[0] - bins.edges[1];
+  wider.edges.push_back(2 * bins.edges.back() - bins.edges[bins.size() - 1]);
+  if (below >= 0) wider.edges.insert(wider.edges.begin(), below);
+  const std::optional<Box>& box = first.grid().box();
+  if (box && 2 * wider.edges.back() > std::ranges::min(box->sides)) return std::nullopt;
+  const std::vector<std::int64_t> all = count_pairs(first.grid(), grid_of(second), wider, precision_);
+  const auto counts = std::span(all).subspan(below >= 0 ? 1 : 0, bins.size());
   for (std::size_t bin = 0; bin < counts.size(); bin += parts) {
-    const auto some = std::span(counts).subspan(bin, std::min(parts, counts.size() - bin));
+    const auto some = counts.subspan(bin, std::min(parts, counts.size() - bin));
     if (std::accumulate(some.begin(), some.end(), 0.0) * static_cast<double>(intervals_.size()) < needed) {
       return std::nullopt;
     }

@@ -71,8 +71,9 @@ Catalog opened(Catalog catalog, std::array<double, 3> offset) {
   catalog.box.reset();
   for (std::size_t a = 0; a < 3; ++a) {
     std::vector<double> column;
-    for (const double x : catalog.positions()[a]) column.push_back(x + offset[a]);
-    catalog.set(std::string(1, "xyz"[a]), std::move(column));
+    const std::string name(1, "xyz"[a]);
+    for (const double x : catalog.reals(name)) column.push_back(x + offset[a]);
+    catalog.set(name, std::move(column));
   }
   return catalog;
 }

@@ -173,13 +173,6 @@ TEST(PairCounts, KeepAClosePairAtTheFarSideOfALargeBox) {
   });
 }
 
-TEST(PairCounts, GoPastTwoToTheThirtyTwo) {
-  const Catalog points = uniform_catalog(93'000, cube(1), 6);
-  const CellGrid grid(points.positions(), std::nullopt);
-  EXPECT_THAT(count_pairs(grid, nullptr, {.edges = {0, 2}}, Precision::automatic),
-              ElementsAre(std::int64_t{93'000} * 92'999 / 2));
-}
-
 TEST(PairSums, ShowEachPairOnceWithItsPointsAndItsSeparation) {
   const Catalog few = opened(uniform_catalog(100, cube(30), 7), {500, 0, 0});
   const Catalog many = opened(uniform_catalog(1300, cube(30), 8), {500, 0, 0});

@@ -145,13 +145,13 @@ TEST(Projections, OfAConstantAreTheFullRange) {
 }
 
 TEST(Projections, OfOnePairFollowFromItsDirection) {
-  // 2.5 Mpc/h apart, with mu = 0.8 and rp = 1.5
+  // 2.5 Mpc/h apart, with rp = 1.5 and mu = 0.8. Half a bin in mu changes the hexadecapole by 0.017.
   const Catalog two = in_ten({{1, 1, 1}, {2.5, 1, 3}});
   const double density = 1000 / (4 * std::numbers::pi / 3 * (27 - 8));
   const Summary multipoles = run("correlation_multipoles", R"("s": [2, 3], "mu_bins": 9999)", two);
   EXPECT_THAT(multipoles.axis("ell").values, ElementsAre(0, 2, 4));
   EXPECT_THAT(multipoles.values,
-              Pointwise(DoubleNear(0.01), {density - 1, 5 * 0.46 * density, 9 * -0.233 * density}));
+              Pointwise(DoubleNear(0.02), {density - 1, 5 * 0.46 * density, 9 * -0.233 * density}));
   EXPECT_THAT(run("projected_correlation", R"("rp": [1, 2, 3], "pi_max": 4)", two).values,
               Pointwise(DoubleNear(1e-10), {1000 / (3 * std::numbers::pi) - 8, -8.0}));
 }

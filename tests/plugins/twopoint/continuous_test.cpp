@@ -56,7 +56,7 @@ class DirectSums {
   }
   /// The terms of uniform randoms in a box, for functions of r, by the midpoint rule.
   DirectSums& add_uniform(double low, double volume) {
-    constexpr int steps = 6000;
+    constexpr int steps = 60000;
     const double step = (reach_ - low) / steps;
     for (int i = 0; i < steps; ++i) {
       const double r = low + (i + 0.5) * step, share = 4 * std::numbers::pi * r * r * step / volume;
@@ -124,9 +124,9 @@ TEST(Continuous, SplinesInABoxMatchADirectSumOverManyPairs) {
   // Enough pairs that they are only counted, in fine bins.
   const Catalog data = uniform_catalog(2500, cube(50), 3);
   const auto expected =
-      DirectSums(gsl_splines(10, 25, 8), 8, 25).add(data, nullptr, 1).add_uniform(10, 125'000).amplitudes();
+      DirectSums(gsl_splines(10, 24, 8), 8, 24).add(data, nullptr, 1).add_uniform(10, 125'000).amplitudes();
   for (const std::string precision : {"auto", "double"}) {
-    EXPECT_THAT(amplitudes(R"("basis": {"spline": {"min": 10, "max": 25, "count": 8}}, "precision": ")" +
+    EXPECT_THAT(amplitudes(R"("basis": {"spline": {"min": 10, "max": 24, "count": 8}}, "precision": ")" +
                                precision + '"',
                            data),
                 Pointwise(DoubleNear(precision == "auto" ? 1e-5 : 1e-7), expected));
