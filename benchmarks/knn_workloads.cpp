@@ -1,24 +1,9 @@
-#include <fmt/format.h>
-
-#include <cmath>
-
 #include "inputs.hpp"
+#include "scales.hpp"
 #include "workload.hpp"
 
 namespace cosmoloom::benchmarks {
 namespace {
-
-std::string linear(double first, double last, int count) {
-  std::vector<double> values;
-  for (int i = 0; i < count; ++i) values.push_back(first + (last - first) * i / (count - 1));
-  return fmt::format("[{}]", fmt::join(values, ","));
-}
-
-std::string logarithmic(double first, double last, int count) {
-  std::vector<double> values;
-  for (int i = 0; i < count; ++i) values.push_back(first * std::pow(last / first, i / (count - 1.0)));
-  return fmt::format("[{}]", fmt::join(values, ","));
-}
 
 Job spheres(int largest_k, double largest_r, std::size_t queries = 1'000'000) {
   return {"knn",

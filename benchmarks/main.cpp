@@ -74,13 +74,13 @@ bool compare(const Workload& workload, const Settings& settings) {
   };
   const double memory = peak_memory([&] { node(); });
   const Answer ours = best_of(settings.seconds, node);
-  fmt::print("{:<12} {:<10} {:8.4f} s  {:.0f} MB beyond the inputs\n", workload.name, "cosmoloom",
+  fmt::print("{:<12} {:<15} {:8.4f} s  {:.0f} MB beyond the inputs\n", workload.name, "cosmoloom",
              ours.seconds, memory);
 
   bool agreed = true;
   for (const std::string& peer : settings.alone ? std::vector<std::string>() : workload.peers) {
     if (peer != "nanoflann" && settings.python.empty()) {
-      fmt::print("{:<12} {:<10} not run without --python\n", "", peer);
+      fmt::print("{:<12} {:<15} not run without --python\n", "", peer);
       continue;
     }
     const Answer theirs = best_of(settings.seconds, [&] {
@@ -88,7 +88,7 @@ bool compare(const Workload& workload, const Settings& settings) {
     });
     const double difference = largest_difference(ours.values, theirs.values);
     const bool agrees = difference <= workload.tolerance;
-    fmt::print("{:<12} {:<10} {:8.4f} s  {:.1f}x; {} by {:.1e}\n", "", peer, theirs.seconds,
+    fmt::print("{:<12} {:<15} {:8.4f} s  {:.1f}x; {} by {:.1e}\n", "", peer, theirs.seconds,
                theirs.seconds / ours.seconds, agrees ? "values differ at most" : "DISAGREES", difference);
     agreed &= agrees;
   }
@@ -97,7 +97,8 @@ bool compare(const Workload& workload, const Settings& settings) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<Workload> workloads = knn_workloads();
+  std::vector<Workload> workloads = knn_workloads();
+  std::ranges::move(pair_workloads(), std::back_inserter(workloads));
   std::vector<std::string> known;
   for (const Workload& workload : workloads) known.push_back(workload.name);
 

@@ -31,6 +31,7 @@ struct Workload {
 };
 
 std::vector<Workload> knn_workloads();
+std::vector<Workload> pair_workloads();
 
 template <class Work>
 Answer timed(const Work& work) {

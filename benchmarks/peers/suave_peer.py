@@ -1,0 +1,35 @@
+"""continuous_correlation with cubic splines in a periodic box, with suave.
+
+suave looks each pair up in a table of the basis, row by row, so the table is kept coarse.
+"""
+
+import tempfile
+from typing import Any
+
+import numpy as np
+from Corrfunc.theory.DDsmu import DDsmu
+from Corrfunc.utils import trr_analytic
+from job import serve
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline
+
+ROWS = 241
+
+
+def continuous_correlation(job: dict[str, Any], catalog: NDArray[Any]) -> Any:
+    low, high, count = (job["options"]["basis"]["spline"][key] for key in ("min", "max", "count"))
+    side, size = job["boxes"]["catalog"][0], len(catalog)
+    splines = BSpline(np.pad(np.linspace(low, high, count - 2), 3, mode="edge"), np.eye(count), 3)
+    r = np.linspace(low, high, ROWS)
+    with tempfile.NamedTemporaryFile() as table:
+        np.savetxt(table.name, np.column_stack([r, splines(r)]))
+        basis = {"ncomponents": count, "proj_type": "generalr", "projfn": table.name}
+        edges = np.array([low, high], float)
+        _, dd, _ = DDsmu(1, job["threads"], edges, 1.0, 1, *catalog.T, boxsize=side, **basis)
+        rr, tensor = trr_analytic(low, high, size, side**3, **basis)
+    # Its random terms are for size² pairs, and not for size × (size - 1).
+    amplitudes = np.linalg.solve(tensor, dd * size / (size - 1) - rr)
+    return splines(job["options"]["r"]) @ amplitudes
+
+
+serve(continuous_correlation, order="F")
