@@ -63,19 +63,19 @@ PairBins FinePairs::cut(std::size_t parts) const {
 
 std::size_t FinePairs::parts_for_two_points() const {
   const std::size_t intervals = intervals_.size();
-  return steps_ ? 1 : std::max(2048 / intervals, std::clamp<std::size_t>(16384 / intervals, 2, 192));
+  return steps_ ? 1 : std::max(4096 / intervals, std::clamp<std::size_t>(16384 / intervals, 2, 256));
 }
 
-// Moving each pair to the middle of its bin changes a function by about 0.3 / parts of its range, at random.
-// The result is empty unless there are enough pairs in every interval to average that down to 1e-6.
+// Moving each pair to the middle of its bin is a random error, and so is each pair that float puts on the
+// wrong side of an end of the range. The result is empty unless every interval has the pairs to average both
+// down.
 std::optional<PairSums> FinePairs::count_at_midpoints(const PairSample& first,
                                                       const PairSample* second) const {
   const PairSample& other = second != nullptr ? *second : first;
   const std::size_t parts = std::clamp<std::size_t>(12288 / intervals_.size(), 1, 4096);
-  const double needed =
-      std::pow(0.3e6 / static_cast<double>(parts), 2) * static_cast<double>(intervals_.size());
+  const double needed = std::max(1e6, std::pow(1e6 / static_cast<double>(parts), 2));
   if (precision_ == Precision::always_double || !first.has_equal_weights() || !other.has_equal_weights() ||
-      static_cast<double>(first.grid().size()) * static_cast<double>(other.grid().size()) < needed) {
+      static_cast<double>(first.grid().size() * other.grid().size()) < needed * intervals_.size()) {
     return std::nullopt;
   }
   const PairBins bins = cut(parts);
@@ -91,9 +91,7 @@ std::optional<PairSums> FinePairs::count_at_midpoints(const PairSample& first,
   const auto counts = std::span(all).subspan(below >= 0 ? 1 : 0, bins.size());
   for (std::size_t bin = 0; bin < counts.size(); bin += parts) {
     const auto some = counts.subspan(bin, std::min(parts, counts.size() - bin));
-    if (std::accumulate(some.begin(), some.end(), 0.0) * static_cast<double>(intervals_.size()) < needed) {
-      return std::nullopt;
-    }
+    if (std::accumulate(some.begin(), some.end(), 0.0) < needed) return std::nullopt;
   }
   PairSums sums{{counts.begin(), counts.end()}, gauss_points(bins.edges, false)};
   for (double& value : sums.values) value *= first.common_weight() * other.common_weight();
@@ -124,8 +122,8 @@ PairSums FinePairs::share_between_points(const PairSample& first, const PairSamp
       }
     }
   };
-  const std::vector<double> moments =
-      sum_over_pairs(first.grid(), grid_of(second), bins, precision_, 2 * bins.size() * width, add);
+  const std::vector<double> moments = sum_over_pairs(first.grid(), grid_of(second), bins,
+                                                     Precision::always_double, 2 * bins.size() * width, add);
 
   PairSums sums{{}, gauss_points(bins.edges, !steps_)};
   const std::size_t points = steps_ ? 1 : 2;

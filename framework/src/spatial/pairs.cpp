@@ -35,7 +35,7 @@ detail::BinSearch<T>::BinSearch(std::span<const double> edges, bool of_squares) 
     if (std::abs(edges[0] + static_cast<double>(i) * width - edges[i]) > 1e-9 * edges[i]) return;
   }
   // A little too large, so that a separation exactly on an edge goes to the bin above it.
-  scale = static_cast<T>((1 + 0x1p-22) / width);
+  scale = static_cast<T>((1 + 0x1p-23) / width);
   offset = static_cast<T>(-edges[0] / width);
 }
 

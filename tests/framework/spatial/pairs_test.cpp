@@ -52,7 +52,7 @@ std::vector<double> ordered_counts(const CellGrid& first, const CellGrid* second
 }
 
 /// In double exactly; in float but for as many pairs as lie within 1e-6 of the largest scale of an edge.
-void expect_brute_force(const Catalog& first, const Catalog* second, const PairBins& bins,
+void expect_brute_pairs(const Catalog& first, const Catalog* second, const PairBins& bins,
                         const GridLayout& layout = {}) {
   SCOPED_TRACE(fmt::format("{} bins of shape {}", bins.size(), static_cast<int>(bins.shape)));
   std::vector<double> expected(bins.size());
@@ -103,9 +103,9 @@ TEST(PairCounts, MatchBruteForceInABoxAlongEachAxis) {
   int turn = 0;
   for (const PairBins& bins : kinds_of_bins(20)) {
     const GridLayout layout{.along = static_cast<Axis>(turn++ % 3)};
-    expect_brute_force(many, nullptr, bins, layout);
-    expect_brute_force(many, &few, bins, layout);
-    expect_brute_force(few, &many, bins, layout);
+    expect_brute_pairs(many, nullptr, bins, layout);
+    expect_brute_pairs(many, &few, bins, layout);
+    expect_brute_pairs(few, &many, bins, layout);
   }
 }
 
@@ -113,8 +113,8 @@ TEST(PairCounts, MatchBruteForceForEveryCellSizeUpToHalfTheBox) {
   const Catalog points = uniform_catalog(200, cube(10), 3);
   for (const double reach : {2.0, 3.4, 4.9, 5.0}) {
     for (const double width : {0.3, 2.5, 3.4, 5.0, 10.0}) {
-      expect_brute_force(points, nullptr, {.edges = {0, 1, reach}}, {.column_width = width});
-      expect_brute_force(points, &points, {Shape::cylinders, {0, reach}, {0, 1, reach}},
+      expect_brute_pairs(points, nullptr, {.edges = {0, 1, reach}}, {.column_width = width});
+      expect_brute_pairs(points, &points, {Shape::cylinders, {0, reach}, {0, 1, reach}},
                          {.column_width = width});
     }
   }
@@ -125,8 +125,8 @@ TEST(PairCounts, MatchBruteForceAboutMidpointsNearAndFarFromTheObserver) {
     const Catalog many = opened(uniform_catalog(500, cube(60), 4), {offset, -30, -20});
     const Catalog few = opened(uniform_catalog(120, cube(90), 5), {offset, -30, -20});
     for (const PairBins& bins : kinds_of_bins(25, true)) {
-      expect_brute_force(many, nullptr, bins);
-      expect_brute_force(few, &many, bins);
+      expect_brute_pairs(many, nullptr, bins);
+      expect_brute_pairs(few, &many, bins);
     }
   }
 }
@@ -135,8 +135,8 @@ TEST(PairCounts, MatchBruteForceInADenseClumpAcrossACornerOfTheBox) {
   const Catalog points = drawn(1500, cube(2000), [](std::size_t row, double normal, double) {
     return wrap(normal * (row < 100 ? 1000 : 0.2), 2000);
   });
-  expect_brute_force(points, nullptr, {.edges = uneven(0.01, 3, 12)});
-  expect_brute_force(points, nullptr, {Shape::cylinders, uneven(0.01, 0.1, 4), {0, 0.05, 0.1}});
+  expect_brute_pairs(points, nullptr, {.edges = uneven(0.01, 3, 12)});
+  expect_brute_pairs(points, nullptr, {Shape::cylinders, uneven(0.01, 0.1, 4), {0, 0.05, 0.1}});
 }
 
 TEST(PairCounts, MatchBruteForceOnAThinShellWithAFarOutlier) {
@@ -144,7 +144,7 @@ TEST(PairCounts, MatchBruteForceOnAThinShellWithAFarOutlier) {
     const Catalog points = drawn(1000, std::nullopt, [&](std::size_t row, double normal, double length) {
       return 500 * normal / length * (row == 0 ? outlier : 1);
     });
-    expect_brute_force(points, nullptr, {.edges = uneven(1, 150, 10)});
+    expect_brute_pairs(points, nullptr, {.edges = uneven(1, 150, 10)});
   }
 }
 

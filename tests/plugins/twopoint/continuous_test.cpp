@@ -120,17 +120,20 @@ TEST(Continuous, SplinesOfAnyDegreeMatchADirectSumOverPairs) {
   }
 }
 
-TEST(Continuous, SplinesInABoxMatchADirectSumOverManyPairs) {
-  // Enough pairs that they are only counted, in fine bins.
-  const Catalog data = uniform_catalog(2500, cube(50), 3);
+TEST(Continuous, SplinesInABoxMatchADirectSumOverPairs) {
+  const Catalog data = uniform_catalog(1000, cube(50), 3);
   const auto expected =
-      DirectSums(gsl_splines(10, 24, 8), 8, 24).add(data, nullptr, 1).add_uniform(10, 125'000).amplitudes();
-  for (const std::string precision : {"auto", "double"}) {
-    EXPECT_THAT(amplitudes(R"("basis": {"spline": {"min": 10, "max": 24, "count": 8}}, "precision": ")" +
-                               precision + '"',
-                           data),
-                Pointwise(DoubleNear(precision == "auto" ? 1e-5 : 1e-7), expected));
-  }
+      DirectSums(gsl_splines(10, 25, 8), 8, 25).add(data, nullptr, 1).add_uniform(10, 125'000).amplitudes();
+  EXPECT_THAT(amplitudes(R"("basis": {"spline": {"min": 10, "max": 25, "count": 8}})", data),
+              Pointwise(DoubleNear(1e-6), expected));
+}
+
+TEST(Continuous, ManyPairsThatAreOnlyCountedGiveTheSameSplines) {
+  const Catalog data = uniform_catalog(12'000, cube(50), 3);
+  const std::string basis = R"("basis": {"spline": {"min": 10, "max": 24, "count": 8}})";
+  const std::vector<double> counted = run(type, basis, data).values, summed = exact(type, basis, data);
+  EXPECT_NE(counted, summed);
+  EXPECT_THAT(counted, Pointwise(DoubleNear(1e-5), summed));
 }
 
 TEST(Continuous, AnInvertibleRemixOfAPluginsBasisChangesNothing) {
