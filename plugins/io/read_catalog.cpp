@@ -2,6 +2,7 @@
 
 #include "file_set.hpp"
 #include "load_catalog.hpp"
+#include "models/survey/coordinates.hpp"
 
 namespace cosmoloom::io {
 
@@ -98,7 +99,21 @@ struct ReadCatalog {
     LoadedCatalog loaded = load_catalog(std::move(request));
     for (const std::string& note : loaded.notes) context.note("{}", note);
     for (const std::string& warning : loaded.warnings) context.warn("{}", warning);
-    return std::move(loaded.catalog);
+    return placed(context, std::move(loaded.catalog));
+  }
+
+  /// Positions for a catalogue on the sky, so that a statistic can follow at once.
+  static Catalog placed(const Context& context, Catalog catalog) {
+    if (catalog.has("x") || !models::has_sky_coordinates(catalog) || !catalog.cosmology) return catalog;
+    try {
+      catalog = models::with_positions(catalog, *catalog.cosmology);
+      context.note(
+          "x y z are computed from ra, dec and redshift in its cosmology, with the observer at the origin");
+    } catch (const BadInput& fault) {
+      // The objects are still wanted: select_range can drop those at fault before to_cartesian.
+      context.warn("the catalogue gets no x y z: {}", fault.what());
+    }
+    return catalog;
   }
 };
 
