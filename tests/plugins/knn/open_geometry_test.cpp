@@ -1,5 +1,6 @@
 #include "measure.hpp"
 #include "parallel/pool.hpp"
+#include "support/files.hpp"
 #include "support/simd.hpp"
 
 #include <algorithm>
@@ -60,6 +61,20 @@ TEST(OpenGeometry, APairAlongTheSightlineHasOnlyPiAndTheDefaultIsSaid) {
               ElementsAre(0, 0, 1, 1));
   EXPECT_REFUSED(measure("dd_knn", fmt::format(R"({}, "los": "midpoint")", scales), catalog_of({}, cube(20))),
                  "no observer");
+}
+
+TEST(OpenGeometry, ASkyCatalogueIsPlacedAsItIsReadOrElseSaysWhyNot) {
+  const Scratch scratch;
+  const auto read = [&](std::string_view rows, std::string_view more) {
+    return call_node("read_catalog",
+                     fmt::format(R"({{{} "path": "{}"}})", more, scratch.write("sky.csv", rows)));
+  };
+  constexpr auto matter_only = R"("cosmology": {"Omega_m": 1},)";
+  EXPECT_NEAR(read("ra,dec,z\n90,0,3\n", matter_only).value.as<Catalog>().reals("y")[0], 2997.92458, 1e-6);
+  EXPECT_REFUSED(read("ra,dec,z\n90,0,3\n", "").value.as<Catalog>().positions(),
+                 "once its \"cosmology\" is given");
+  EXPECT_THAT(read("ra,dec,z\n90,0,3\n1,2,-0.001\n", matter_only).messages,
+              testing::Contains(HasSubstr("no x y z: row 2")));
 }
 
 TEST(OpenGeometry, OfEquallyDistantNeighboursTheOneAcrossTheSightlineComesFirst) {

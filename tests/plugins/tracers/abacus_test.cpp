@@ -97,6 +97,39 @@ TEST(AbacusHod, TheStoredRandomNumbersGiveItsGalaxiesObjectByObject) {
   expect_cases(cases, case_halos(cases), case_particles(cases));
 }
 
+/// `stem` is "halos" or "particles".
+Catalog read_subsample(const std::string& folder, std::string_view stem, std::string_view options,
+                       std::string_view ending = "new") {
+  return call<Catalog>("read_catalog",
+                       fmt::format(R"({{"path": "{}/{}_xcom_0_seed600_abacushod_oldfenv_MT_{}.h5", {}}})",
+                                   folder, stem, ending, options));
+}
+
+TEST(AbacusHod, SoDoItsSubsampleFilesAsTheyAre) {
+  REFERENCE_FILE(cases, "abacus/hod_cases");
+  expect_cases(cases, read_subsample(cases + "/subsamples", "halos", mini_box),
+               read_subsample(cases + "/subsamples", "particles", mini_box, "withranks_new"));
+}
+
+TEST(AbacusHod, ItsReferenceGalaxiesComeOutInABoxAndOnALightCone) {
+  REFERENCE_FILE(references, "abacus/ref_hod");
+  const auto tracers = nlohmann::json::parse(R"({"ELG": {"logM_cut": 11.75, "logM1": 13.53},
+      "LRG": {"logM_cut": 13.3, "logM1": 14.3, "kappa": 0.4, "ic": 0.97}})");
+  const auto expect_reference = [&](const std::string& folder, std::string_view reading,
+                                    std::string_view shifting, double tolerance, double origin) {
+    const Catalog real = stored_galaxies(read_subsample(folder, "halos", reading),
+                                         read_subsample(folder, "particles", reading), tracers);
+    const auto galaxies = call<Catalog>("redshift_space", shifting, {{"catalog", real}});
+    expect_galaxies(galaxies, 0, folder + "/galaxies_rsd/LRGs.dat", tolerance, {origin, origin, origin});
+    expect_galaxies(galaxies, 1, folder + "/galaxies_rsd/ELGs.dat", tolerance, {origin, origin, origin});
+  };
+  expect_reference(references + "/Mini_N64_L32/z0.000", mini_box, "{}", 1e-9, 0);
+  // AbacusHOD takes H(z) from the header, where this cosmology gives it to 1e-5.
+  expect_reference(references + "/AbacusSummit_base_c000_ph001-abridged/z2.250",
+                   R"("observer": [-990, -990, -990], "cosmology": {"Omega_m": 0.315192})",
+                   R"({"redshift": 2.25169292})", 1e-4, -990);
+}
+
 TEST(AbacusHod, ParticleRanksAreItsOwn) {
   REFERENCE_FILE(cases, "abacus/hod_cases");
   const Catalog halos = case_halos(cases);
