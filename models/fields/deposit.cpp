@@ -1,5 +1,7 @@
 #include "models/fields/deposit.hpp"
 
+#include "models/fields/cloud.hpp"
+
 #include <algorithm>
 #include <numeric>
 
@@ -11,27 +13,6 @@ namespace {
 
 constexpr std::size_t slab_planes = 4;
 static_assert(points_per_task <= 1 << 16, "a row within a block is kept in 16 bits");
-
-/// The mesh points along one axis that a coordinate is shared among.
-template <std::size_t Width>
-struct Cloud {
-  std::array<std::size_t, Width> points;
-  std::array<double, Width> shares;
-
-  /// `place` is in cells, from 0 to `size` + 1/2.
-  Cloud(double place, std::int64_t size) {
-    const auto anchor = static_cast<std::int64_t>(Width == 2 ? place : place + 0.5);
-    const double d = place - static_cast<double>(anchor);
-    if constexpr (Width == 1) shares = {1};
-    if constexpr (Width == 2) shares = {1 - d, d};
-    if constexpr (Width == 3) shares = {(0.5 - d) * (0.5 - d) / 2, 0.75 - d * d, (0.5 + d) * (0.5 + d) / 2};
-#pragma GCC unroll 3
-    for (std::size_t i = 0; i < Width; ++i) {
-      const std::int64_t point = anchor + static_cast<std::int64_t>(i) - (Width == 3 ? 1 : 0);
-      points[i] = point >= 0 && point < size ? point : (point + size) % size;
-    }
-  }
-};
 
 /// The rows of one block, grouped by slab.
 struct SlabLists {
@@ -72,7 +53,7 @@ class Depositor {
 
  private:
   Cloud<Width> cloud(std::size_t axis, std::size_t row) const {
-    return {positions_[axis][row] * per_length_[axis] + shift_, static_cast<std::int64_t>(mesh_.shape[axis])};
+    return {positions_[axis][row] * per_length_[axis] + shift_, mesh_.shape[axis]};
   }
 
   template <class Visit>

@@ -13,6 +13,14 @@ Mesh mesh_in(const Box& box, std::int64_t points);
 
 double widest_spacing(const Mesh& mesh);
 
+/// Where the point with this `Mesh::index` lies.
+inline std::array<double, 3> position_of(const Mesh& mesh, std::size_t index) {
+  const std::size_t line = index / mesh.shape[2];
+  const std::array place{line / mesh.shape[1], line % mesh.shape[1], index % mesh.shape[2]};
+  const auto along = [&](std::size_t axis) { return static_cast<double>(place[axis]) * mesh.spacing(axis); };
+  return {along(0), along(1), along(2)};
+}
+
 /// Whether the wave has two points per period along some axis. Such a mode has no sign and no gradient.
 inline bool at_nyquist(const Mesh& mesh, const Wave& wave) {
   const auto along = [&](std::size_t axis) { return std::cmp_equal(2 * wave.n[axis], mesh.shape[axis]); };

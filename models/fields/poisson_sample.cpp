@@ -63,11 +63,9 @@ PoissonSample poisson_sample(const Field& contrast, double density, const Random
   const Random places = random.stream("places");
   for_each_point(count, [&](std::size_t row) {
     const auto offset = places.uniforms(drawn.ids[row]);
-    std::size_t point = drawn.hosts[row];
-    for (const std::size_t axis : {2, 1, 0}) {
-      const double place = static_cast<double>(point % mesh.shape[axis]) + offset[axis] - 0.5;
-      positions[axis][row] = wrap(place * mesh.spacing(axis), mesh.box[axis]);
-      point /= mesh.shape[axis];
+    const std::array<double, 3> centre = position_of(mesh, drawn.hosts[row]);
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      positions[axis][row] = wrap(centre[axis] + (offset[axis] - 0.5) * mesh.spacing(axis), mesh.box[axis]);
     }
   });
   Catalog sample;

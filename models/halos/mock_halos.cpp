@@ -2,6 +2,8 @@
 
 #include "models/cosmology/background.hpp"
 #include "models/cosmology/variance.hpp"
+#include "models/fields/mesh.hpp"
+#include "models/fields/smoothing.hpp"
 #include "models/halos/mass_function.hpp"
 
 #include <cosmoloom/fourier.hpp>
@@ -148,25 +150,6 @@ void seed_halos(Halos& halos, const MassBin& bin, const Mesh& mesh, const Points
   }
 }
 
-/// The density averaged in spheres of `radius`.
-Field smoothed(const Modes& density, double radius) {
-  // The window is tabulated in k², in which it is smooth: a sine for each mode would cost more than the FFT.
-  double corner = 0;
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    corner += std::pow(std::numbers::pi / density.mesh().spacing(axis), 2);
-  const double per_k_squared = 16 * radius * radius;
-  std::vector<float> window(static_cast<std::size_t>(std::min(corner * per_k_squared, 1e5)) + 2);
-  for (std::size_t i = 0; i < window.size(); ++i) {
-    window[i] = static_cast<float>(top_hat(radius * std::sqrt(static_cast<double>(i) / per_k_squared)));
-  }
-  return to_field(filtered(density, [&](const Wave& wave) {
-    const double place = wave.k_squared() * per_k_squared;
-    if (place >= static_cast<double>(window.size() - 1)) return 0.0F;  // Where the window is below 5e-4
-    const auto i = static_cast<std::size_t>(place);
-    return window[i] + static_cast<float>(place - static_cast<double>(i)) * (window[i + 1] - window[i]);
-  }));
-}
-
 /// Moves the halos by ψ, where ∇·ψ = -δ, and gives them the velocity ψ × `velocity_per_displacement`.
 void displace(Halos& halos, const Modes& density, double velocity_per_displacement) {
   const Vectors start{halos.position[0], halos.position[1], halos.position[2]};
@@ -210,15 +193,9 @@ Catalog catalog_above(Halos halos, double min_mass) {
 }  // namespace
 
 Mesh mock_mesh(const Box& box, std::optional<std::int64_t> points) {
-  const double longest = std::ranges::max(box.sides);
   // Multiples of 16 are quick to transform.
-  const double along_longest =
-      points ? static_cast<double>(*points) : std::min(16 * std::ceil(longest / 64), 512.0);
-  Mesh mesh{box, {}};
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    mesh.shape[axis] = std::max<std::size_t>(std::lround(along_longest * box[axis] / longest), 1);
-  }
-  return mesh;
+  const double usual = std::min(16 * std::ceil(std::ranges::max(box.sides) / 64), 512.0);
+  return mesh_in(box, points.value_or(std::llround(usual)));
 }
 
 Catalog mock_halos(const Mesh& mesh, const LinearSpectrum& spectrum, const Cosmology& cosmology,
