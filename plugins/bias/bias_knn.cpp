@@ -1,0 +1,26 @@
+#include <cosmoloom/plugin.hpp>
+
+#include "slots.hpp"
+
+namespace cosmoloom::bias {
+
+struct BiasKnn {
+  static constexpr auto type = "bias_knn";
+  static constexpr auto summary =
+      "Predicts what knn would measure for a biased tracer; new biases cost no Fourier transform.";
+
+  TracerSpheres spheres;
+  Option<std::vector<std::int64_t>> k{"k", "Ranks of the neighbours, rising; 1 is the nearest", {.min = 1}};
+
+  void check(const Context& context) const { models::RankRows{context[k]}; }
+
+  Summary evaluate(const Context& context) const {
+    const auto fields = spheres.smoothed(context);
+    const std::array points{fields->population(context[spheres.tracer.biases], context[spheres.density])};
+    return spheres.predict(context, points, models::RankRows(context[k]));
+  }
+};
+
+COSMOLOOM_NODE(BiasKnn);
+
+}  // namespace cosmoloom::bias
