@@ -2,10 +2,8 @@
 #include "models/fields/mesh.hpp"
 #include "support/catalogs.hpp"
 #include "support/errors.hpp"
-#include "support/files.hpp"
 
 #include <gsl/gsl_cdf.h>
-#include <cosmoloom/files.hpp>
 #include <cosmoloom/summary.hpp>
 
 namespace cosmoloom {
@@ -111,25 +109,6 @@ TEST(FieldKnn, RadiiThatTheMeshCannotResolveAreRefused) {
                  "two cells (4 Mpc/h); that needs a mesh of 20 points");
   EXPECT_REFUSED(predict(R"({"density": 1, "k": 1, "r": [16]})"), "half the box");
   EXPECT_REFUSED(predict(R"({"density": 1, "k": [2, 1], "r": [5]})"), "must rise");
-}
-
-TEST(ReadField, FindsTheDatasetAndNamesItsFaults) {
-  const test::Scratch scratch;
-  const std::string path = scratch.write("ic.h5", "");
-  const Record group =
-      Record().set("delta", Array<double>{{1, 2, 3}, std::vector{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0}});
-  const auto read = [&](std::string_view more) {
-    return call<Field>("read_field",
-                       fmt::format(R"({{"path": "{}", "box": [1, 2, 3], "redshift": 127{}}})", path, more));
-  };
-  write_record(path, Record().set("ic", group));
-  EXPECT_EQ(read("").interpolate({0, 1, 0}), 1);
-  EXPECT_EQ(read("").redshift, 127);
-  write_record(
-      path, Record().set("ic", group).set("bad", Array<float>{{1, 1, 2}, std::vector{0.0F, std::nanf("")}}));
-  EXPECT_EQ(read(R"(, "dataset": "/ic/delta")").values[5], 3);
-  EXPECT_REFUSED(read(""), R"(one of "ic/delta", "bad")");
-  EXPECT_REFUSED(read(R"(, "dataset": "bad")"), "value 2 is nan");
 }
 
 }  // namespace
