@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 #include <hwy/targets.h>
 #include <malloc.h>
+#include <unistd.h>
 #include <CLI/CLI.hpp>
 #include <cosmoloom/summary.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <fstream>
 
 #include "graph/call.hpp"
@@ -64,9 +66,39 @@ double largest_difference(const std::vector<double>& a, const std::vector<double
   return largest;
 }
 
+/// Returns whether the catalogue came back as it was written.
+bool time_reading(const Workload& workload, const Job& job, const Settings& settings) {
+  const auto& [extension, written] = *job.inputs.begin();
+  const std::string path =
+      std::filesystem::temp_directory_path() / fmt::format("cosmoloom-benchmark-{}{}", getpid(), extension);
+  const std::unique_ptr<const char, void (*)(const char*)> removed(
+      path.c_str(), [](const char* file) { std::remove(file); });
+  call<Catalog>("write_catalog", fmt::format(R"({{"path": "{}"}})", path), {{"catalog", written}});
+  const std::string options = fmt::format(R"({{"path": "{}", {})", path, job.options.substr(1));
+  Catalog read;
+  const auto node = [&] {
+    read = {};
+    return timed([&] {
+      read = call<Catalog>(job.type, options);
+      return std::vector<double>();
+    });
+  };
+  const double memory = peak_memory([&] { node(); }), seconds = best_of(settings.seconds, node).seconds;
+  const double file = static_cast<double>(std::filesystem::file_size(path)) / 1e6;
+  const bool agrees =
+      read.size() < written.size() || std::ranges::equal(read.reals("vz"), written.reals("vz"));
+  fmt::print(
+      "{:<12} {:<10} {:8.4f} s  {:.0f} MB at {:.0f} MB/s; {} rows, in {:.2f} times the memory of their "
+      "columns{}\n",
+      workload.name, "cosmoloom", seconds, file, file / seconds, read.size(),
+      memory * (1 << 20) / static_cast<double>(read.bytes()), agrees ? "" : "; VALUES DIFFER");
+  return agrees;
+}
+
 /// Returns whether every peer gave the same answer.
 bool compare(const Workload& workload, const Settings& settings) {
   const Job job = workload.make();
+  if (job.type == "read_catalog") return time_reading(workload, job, settings);
   std::vector<NamedValue> inputs;
   for (const auto& [port, catalog] : job.inputs) inputs.emplace_back(port, catalog);
   const auto node = [&] {
@@ -99,6 +131,7 @@ bool compare(const Workload& workload, const Settings& settings) {
 int run(int argc, char** argv) {
   std::vector<Workload> workloads = knn_workloads();
   std::ranges::move(pair_workloads(), std::back_inserter(workloads));
+  std::ranges::move(reading_workloads(), std::back_inserter(workloads));
   std::vector<std::string> known;
   for (const Workload& workload : workloads) known.push_back(workload.name);
 

@@ -19,6 +19,8 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 pkg_check_modules(BLOSC IMPORTED_TARGET blosc>=1.16)
 pkg_check_modules(CFITSIO IMPORTED_TARGET cfitsio)
 pkg_check_modules(YAML_CPP IMPORTED_TARGET yaml-cpp)
+# Without this one, the checksums in ASDF files are not verified.
+pkg_check_modules(LIBMD IMPORTED_TARGET libmd)
 
 # Eigen's own threads and cache-size probing would let the machine change the order of a sum.
 target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_DONT_PARALLELIZE EIGEN_NO_CPUID)

@@ -9,6 +9,10 @@ target_link_libraries(cosmoloom
   PUBLIC fmt::fmt
   PRIVATE Boost::filesystem GSL::gsl HDF5::HDF5 nlohmann_json::nlohmann_json PkgConfig::FFTW
           PkgConfig::HIGHWAY PkgConfig::XXHASH TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+if(BLOSC_FOUND)
+  target_link_libraries(cosmoloom PRIVATE PkgConfig::BLOSC)
+  set_source_files_properties(src/io/hdf5_blosc.cpp PROPERTIES COMPILE_DEFINITIONS COSMOLOOM_HAS_BLOSC)
+endif()
 
 cosmoloom_sources(kernels src/spatial)
 set_source_files_properties(${kernels} PROPERTIES

@@ -3,6 +3,9 @@
 #ifdef COSMOLOOM_HAS_BLOSC
 #include <blosc.h>
 #endif
+#ifdef COSMOLOOM_HAS_LIBMD
+#include <md5.h>
+#endif
 #ifdef COSMOLOOM_HAS_YAML_CPP
 #include <yaml-cpp/yaml.h>
 #endif
@@ -84,6 +87,53 @@ class BloscFrames {
   std::string unpacked_;
 };
 
+#ifdef COSMOLOOM_HAS_LIBMD
+
+/// The MD5 of some bytes, which is worked out as they are read for other ends.
+class RunningChecksum {
+ public:
+  RunningChecksum(Bytes::Fill fill, std::uint64_t size) : fill_(std::move(fill)), size_(size) {
+    MD5Init(&state_);
+  }
+
+  /// Reads, and returns the checksum if this read was the first to come near the end.
+  std::optional<std::string> fill(std::uint64_t offset, std::span<char> into) {
+    if (!finished_) catch_up(offset);
+    fill_(offset, into);
+    if (finished_) return {};
+    if (offset + into.size() > done_) add(into.subspan(done_ - offset));
+    return size_ - done_ <= piece_bytes ? std::optional(finish()) : std::nullopt;
+  }
+
+  std::string finish() {
+    catch_up(size_);
+    finished_ = true;
+    std::array<std::uint8_t, MD5_DIGEST_LENGTH> digest;
+    MD5Final(digest.data(), &state_);
+    return {digest.begin(), digest.end()};
+  }
+
+ private:
+  static constexpr std::uint64_t piece_bytes = 1 << 22;
+
+  void add(std::span<const char> bytes) {
+    MD5Update(&state_, reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+    done_ += bytes.size();
+  }
+  void catch_up(std::uint64_t end) {
+    for (std::string piece; done_ < end; add(piece)) {
+      piece.resize(std::min(piece_bytes, end - done_));
+      fill_(done_, piece);
+    }
+  }
+
+  Bytes::Fill fill_;
+  std::uint64_t size_, done_ = 0;
+  MD5_CTX state_{};
+  bool finished_ = false;
+};
+
+#endif
 #ifdef COSMOLOOM_HAS_YAML_CPP
 
 std::vector<double> yaml_numbers(const YAML::Node& node) {
@@ -168,12 +218,13 @@ void AsdfFile::find_blocks(std::uint64_t from) {
   for (std::uint64_t at = from + first;
        at + 4 <= bytes_->size() && bytes_->view(at, 4, "a block") == block_signature;) {
     const std::string what = fmt::format("block {}", blocks_.size());
-    const std::string_view header = bytes_->view(at, 38, what);
+    const std::string_view header = bytes_->view(at, 54, what);
     const auto size = [&](std::size_t offset) {
       return number_at<std::uint64_t>(header, offset, std::endian::big);
     };
     Block block{std::string(header.substr(10, 4)),
-                at + 6 + number_at<std::uint16_t>(header, 4, std::endian::big), size(22), size(30)};
+                at + 6 + number_at<std::uint16_t>(header, 4, std::endian::big), size(22), size(30),
+                std::string(header.substr(38))};
     std::erase(block.compression, '\0');
     if (block.compression.empty()) block.bytes = block.stored_bytes;
     bytes_->require(block.start, std::max(size(14), block.stored_bytes), 1, what);
@@ -207,9 +258,11 @@ FileArray AsdfFile::array(const std::string& name) const {
   const Entry& entry = arrays_.at(name);
   const Block& block = blocks_[entry.block];
   const std::string what = fmt::format("\"{}\" (block {})", name, entry.block);
-  Bytes::Fill fill = [file = bytes_, start = block.start, what](std::uint64_t offset, std::span<char> into) {
+  const Bytes::Fill as_stored = [file = bytes_, start = block.start, what](std::uint64_t offset,
+                                                                           std::span<char> into) {
     std::ranges::copy(file->view(start + offset, into.size(), what), into.begin());
   };
+  Bytes::Fill fill = as_stored;
   if (block.compression == "blsc") {
     const Rows stored{block.start, block.start + block.stored_bytes};
     fill =
@@ -217,6 +270,19 @@ FileArray AsdfFile::array(const std::string& name) const {
   } else if (!block.compression.empty()) {
     throw BadInput("{}: {} is compressed in a way other than Blosc's, which is not read", path(), what);
   }
+#ifdef COSMOLOOM_HAS_LIBMD
+  if (block.checksum != std::string(MD5_DIGEST_LENGTH, '\0')) {
+    fill = [=, path = path(), running = std::make_shared<RunningChecksum>(fill, block.bytes)](
+               std::uint64_t offset, std::span<char> into) {
+      // Writers differ in whether they sum the bytes before or after packing them.
+      if (running->fill(offset, into).value_or(block.checksum) == block.checksum ||
+          RunningChecksum(as_stored, block.stored_bytes).finish() == block.checksum) {
+        return;
+      }
+      throw BadInput("{} is damaged: {} at byte {} does not match its checksum", path, what, block.start);
+    };
+  }
+#endif
   return stored_array(std::make_shared<Bytes>(path(), block.bytes, std::move(fill)), entry.layout, what);
 }
 

@@ -36,6 +36,7 @@ class AsdfFile {
   struct Block {
     std::string compression;
     std::uint64_t start, stored_bytes, bytes;
+    std::string checksum;  ///< MD5; all zeros if there is none
   };
   struct Entry {
     std::size_t block;

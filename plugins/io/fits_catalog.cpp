@@ -136,6 +136,7 @@ class FitsCatalog : public CatalogFile {
     for (int number = 1; number <= column_count; ++number) add(number);
     if (columns.empty()) throw BadInput("{}: the table has no columns", path);
     read_own_header();
+    verify_checksum();
   }
 
   void read(std::span<const ColumnRequest> requests, TakeBatch take) const override {
@@ -225,6 +226,14 @@ class FitsCatalog : public CatalogFile {
       if (const auto value = number(parameter.name)) cosmology.set(parameter.name, *value);
     }
     if (number("Omega_m")) header.cosmology = Cosmology::from_record(cosmology);
+  }
+
+  void verify_checksum() const {
+    if (fits_.keyword("DATASUM").empty()) return;
+    int data = 0, whole_unit = 0;  // The latter fails after any edit of the header too
+    fits_.call("the table's checksum", fits_verify_chksum, &data, &whole_unit);
+    if (data < 0)
+      throw BadInput("{} is damaged: the table does not match its checksum DATASUM", fits_.path());
   }
 
   bool gives_integers(ColumnRequest request) const {

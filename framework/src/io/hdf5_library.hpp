@@ -60,6 +60,9 @@ hid_t native_type() {
 /// UTF-8 of any length, which h5py gives as `str`.
 Id text_type();
 
+/// Makes the Blosc filter available, if a dataset with these creation properties needs it.
+void provide_blosc(hid_t creation);
+
 /// Without file locks, which many cluster file systems refuse.
 Id file_access();
 

@@ -36,7 +36,9 @@ Top read_top(const std::string& path) {
       if (top.others.size() == enough_lines || (bytes > enough_bytes && top.others.size() > 20)) return top;
       const std::string_view line = take_line(rest);
       if (line.find('\0') != npos) {
-        throw BadInput("{} is not a text file: line {} holds a zero byte", path, top.line_count + 1);
+        throw BadInput(
+            "{} is not a text file (line {} holds a zero byte), nor of a binary format that is known", path,
+            top.line_count + 1);
       }
       if (const auto comment = comment_in(line)) {
         top.comments.push_back({top.line_count, with_plain_spaces(as_utf8(*comment))});

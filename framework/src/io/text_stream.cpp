@@ -95,9 +95,10 @@ void TextStream::detect_encoding() {
   for (std::size_t i = 0; i < undecoded_.size(); ++i) zeros[i % 2] += undecoded_[i] == 0;
   if (zeros[0] + zeros[1] == 0) return;
   if (std::min(zeros[0], zeros[1]) > 0 || 4 * (zeros[0] + zeros[1]) < undecoded_.size()) {
-    throw BadInput(
-        "{} is not a text file{}", path_,
-        undecoded_.starts_with("PK") ? ", but a zip archive or a spreadsheet: save it as CSV" : "");
+    throw BadInput("{} is not a text file{}", path_,
+                   undecoded_.starts_with("PK")
+                       ? ", but a zip archive or a spreadsheet: unpack it, or save it as CSV"
+                       : "");
   }
   unit_ = 2;
   big_endian_ = zeros[0] > 0;

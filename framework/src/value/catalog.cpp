@@ -48,7 +48,8 @@ std::vector<double> sides_of(const Box& box) { return {box.sides.begin(), box.si
 std::string_view column_unit(std::string_view name) {
   if (name == "x" || name == "y" || name == "z" || name == "radius") return "Mpc/h";
   if (name == "vx" || name == "vy" || name == "vz" || name == "sigma_v") return "km/s";
-  if (name == "mass") return "Msun/h";
+  if (name.starts_with("velocity_draw_")) return "km/s";
+  if (name == "mass" || name == "environment_mass") return "Msun/h";
   if (name == "ra" || name == "dec") return "degrees";
   return {};
 }
@@ -165,9 +166,11 @@ std::string Catalog::text() const {
               : "box        none (open geometry)\n";
   text += redshift ? fmt::format("redshift   {}\n", *redshift) : "redshift   unknown\n";
   text += cosmology ? fmt::format("cosmology  {}\n", cosmology->text()) : "cosmology  unknown\n";
+  std::size_t width = 14;
+  for (const Column& column : columns_) width = std::max(width, column.name.size());
   for (const Column& column : columns_) {
     const std::string range = std::visit([](const auto& items) { return range_of(items); }, column.items);
-    text += fmt::format("  {:<14} {:<8} {}\n", column.name, column_unit(column.name), range);
+    text += fmt::format("  {:<{}} {:<8} {}\n", column.name, width, column_unit(column.name), range);
   }
   return text;
 }

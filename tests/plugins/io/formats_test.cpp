@@ -7,6 +7,7 @@
 #include "reading.hpp"
 #include "support/catalogs.hpp"
 
+#include <hdf5.h>
 #include <nlohmann/json.hpp>
 
 #include <bit>
@@ -230,6 +231,9 @@ TEST_F(Formats, FitsTablesHaveVectorsUnitsScalesAndExactIds) {
   EXPECT_REFUSED(file("a.fits", fits("2"), R"("name": "other")"), "it has LSS");
   EXPECT_REFUSED(file("a.fits", fits("2"), R"("columns": {"mass": "NAME"})"), "does not hold numbers");
   EXPECT_REFUSED(file("a.fits", fits("9000000000000")), "cut short");
+  std::string summed = fits("2");
+  summed.replace(summed.find("EXTNAME = 'LSS'"), 15, "DATASUM = '123'");
+  EXPECT_REFUSED(file("a.fits", summed), "does not match its checksum");
   expect_cuts_refused("a.fits", fits("2"), 2 * 2880 + 48);
 }
 
@@ -336,6 +340,27 @@ TEST_F(Formats, GadgetHdf5FilesFollowTheirOwnUnits) {
   const Catalog gas = read(written(header.set("NumPart_ThisFile", std::int64_t{1})), R"("objects": "gas")");
   EXPECT_THAT((Reals{gas.reals("z")[0], gas.reals("vx")[0], gas.reals("mass")[0], (*gas.box)[0]}),
               ElementsAre(3, 500, 2e10, 10));
+}
+
+TEST_F(Formats, Hdf5ChunksMayBeBloscFramesButNotUnwritten) {
+  const auto written = [&](const std::string& chunk) {
+    const hsize_t shape[] = {1, 3}, origin[] = {0, 0};
+    const hid_t file = H5Fcreate(scratch.path("b.h5").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+    H5Pset_chunk(creation, 2, shape);
+    H5Pset_filter(creation, 32001, H5Z_FLAG_OPTIONAL, 0, nullptr);
+    const hid_t dataset =
+        H5Dcreate2(file, "pos", H5T_IEEE_F32LE, H5Screate_simple(2, shape, nullptr), 0, creation, 0);
+    if (!chunk.empty()) H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, origin, chunk.size(), chunk.data());
+    H5Dclose(dataset);
+    H5Fclose(file);
+    return scratch.path("b.h5");
+  };
+  const std::string frame = "\2\1\2\1" + packed({12, 12, 28}) + packed<float>({1, 2, 3});
+  if (is_left_out([&] { read(written(frame)); })) GTEST_SKIP();
+  EXPECT_THAT(reals(read(written(frame)), "z"), ElementsAre(3));
+  EXPECT_REFUSED(read(written(frame.substr(0, 20))), "cannot read \"pos\"");
+  EXPECT_REFUSED(read(written("")), "never written");
 }
 
 TEST_F(Formats, AbacusHodRanksEnvironmentsAmongAllHalos) {
