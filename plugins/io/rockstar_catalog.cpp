@@ -28,7 +28,7 @@ std::optional<double> labelled_number(const Table& table, std::initializer_list<
 std::vector<std::string> list_names(const Table& table) {
   for (const std::string_view comment : table.comments()) {
     std::vector<std::string> names;
-    for (std::string_view word : split(comment, " \t")) {
+    for (std::string_view word : split(comment, " \t,")) {
       const std::string index = fmt::format("({})", names.size());
       names.emplace_back(word.substr(0, word.size() - (word.ends_with(index) ? index.size() : 0)));
     }

@@ -62,6 +62,10 @@ SummaryAxis axis_from_column(const Table& table, std::size_t column, const Recor
                              bool keep_order) {
   const Heading heading = parse_heading(table.names()[column]);
   SummaryAxis axis{heading.name, heading.unit};
+  if (std::ranges::count(split("k r rp pi s mu theta ell pair", " "), lower_case(axis.name)) > 0 &&
+      comments.find<std::string>("format") == nullptr) {
+    axis.name = lower_case(axis.name);
+  }
   if (const auto* unit = comments.find<std::string>(axis.name + ".unit")) axis.unit = *unit;
   if (comments.find<Array<double>>(axis.name + ".edges") != nullptr)
     axis.edges = comments.numbers(axis.name + ".edges");

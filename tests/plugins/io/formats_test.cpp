@@ -111,7 +111,7 @@ struct AsdfArray {
   std::string name, type, shape, bytes;
 };
 
-/// Each block is cut into Blosc frames of 12 bytes, of the kind that holds its bytes as they are.
+/// Each block is cut into a few Blosc frames, of the kind that holds its bytes as they are.
 std::string asdf(const std::vector<AsdfArray>& arrays) {
   std::string tree = "#ASDF 1.0.0\n%YAML 1.1\n%TAG ! tag:stsci.edu:asdf/\n--- !core/asdf-1.1.0\ndata:\n",
               blocks;
@@ -120,8 +120,9 @@ std::string asdf(const std::vector<AsdfArray>& arrays) {
         "  {}: !core/ndarray-1.0.0 {{source: {}, datatype: {}, byteorder: little,\n    shape: [{}]}}\n",
         array.name, &array - arrays.data(), array.type, array.shape);
     std::string frames;
-    for (std::size_t at = 0; at < array.bytes.size(); at += 12) {
-      const std::string some = array.bytes.substr(at, 12);
+    const std::size_t frame_bytes = array.bytes.size() / 3 + 1;
+    for (std::size_t at = 0; at < array.bytes.size(); at += frame_bytes) {
+      const std::string some = array.bytes.substr(at, frame_bytes);
       const int size = static_cast<int>(some.size());
       frames += packed({size + 16}, endian::big) + "\2\1\2\1" + packed({size, size, size + 16}) + some;
     }
@@ -448,6 +449,29 @@ TEST_F(Formats, CompasoIsScaledCleanedAndJoinedToItsParticles) {
   EXPECT_THAT(said_of(scratch.write("alone.asdf", bytes)), HasSubstr("not cleaned"));
   EXPECT_REFUSED(file("alone.asdf", std::string(bytes).replace(bytes.find("\2\1\2\1") + 4, 1, "\77")),
                  "cannot be unpacked at byte");
+}
+
+TEST_F(Formats, AHalosParticlesMayLieAcrossBatchesAndFrames) {
+  std::string words;
+  for (int row = 0; row < 300000; ++row) words += packed({row * 4096, 0, 0});
+  std::vector<AsdfArray> halos = compaso_halos(5);
+  halos[8].bytes = packed<std::int64_t>({10, 150000});
+  halos[9].bytes = packed({140000, 149000});
+  scratch.write("halo_info/halo_info_000.asdf", asdf(halos));
+  std::string bytes = asdf({{"rvint", "int32", "300000, 3", words}});
+  const std::string name = "halo_rv_A/halo_rv_A_000.asdf";
+  if (is_left_out([&] { file(name, bytes); })) GTEST_SKIP();
+  const Catalog particles = file(name, bytes);
+  ASSERT_EQ(particles.size(), 289000);
+  for (std::size_t row = 0; row < particles.size(); row += 500) {
+    ASSERT_NEAR(particles.reals("x")[row], 1e-4 * static_cast<double>(row + (row < 140000 ? 10 : 10000)),
+                1e-9);
+    ASSERT_EQ(particles.integers("halo_id")[row], row < 140000 ? 5 : 6);
+  }
+#if __has_include(<md5.h>)
+  bytes[bytes.find("blsc") + 28] = 1;
+  EXPECT_REFUSED(file(name, bytes), "does not match its checksum");
+#endif
 }
 
 TEST_F(Formats, ALightConeKeepsBothCopiesOfAHalo) {

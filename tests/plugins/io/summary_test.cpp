@@ -91,6 +91,11 @@ TEST_F(SummaryFiles, TypedTablesAreMatchedToTheModelsBins) {
   EXPECT_NEAR(typed(model().text()).values[2], 1.0 / 3, 1e-9);
 }
 
+TEST_F(SummaryFiles, TheUsualAxesMayBeInAnyLetterCase) {
+  const Summary summary = read(scratch.write("d.txt", "# statistic = knn\nK R VALUE\n1 2 0.5\n"));
+  EXPECT_EQ(summary.axes[0].name + summary.axes[1].name, "kr");
+}
+
 TEST_F(SummaryFiles, TablesThatDoNotFitAreRefused) {
   const std::string rows = "k r value\n1 0.63 1\n1 1.2 2\n1 22 3\n2 0.63 4\n2 1.2 5\n";
   EXPECT_REFUSED(typed(rows), "no row for the bin (k = 2, r = 21.54)");
