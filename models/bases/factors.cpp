@@ -1,7 +1,5 @@
 #include "models/bases/factors.hpp"
 
-#include <utility>
-
 namespace cosmoloom::models {
 namespace {
 
@@ -43,22 +41,29 @@ PairFactors::PairFactors(const Basis& basis)
   }
 }
 
-void PairFactors::fill(double mu, std::span<const double> first_marks, std::span<const double> second_marks,
-                       std::span<double> row) const {
-  double legendre = 1, previous = 0;
-  std::size_t next = 0;
+std::vector<double> PairFactors::columns(const PairBatch& pairs, const PairSample& first,
+                                         const PairSample& second) const {
+  const std::size_t count = pairs.bins.size();
+  std::vector<double> columns, legendre(count, 1), previous(count);
+  columns.reserve(size() * count);
   std::int64_t order = 0;
   for (const std::int64_t ell : ells_) {
-    for (; order < ell; ++order) {
-      const auto n = static_cast<double>(order);
-      previous = std::exchange(legendre, ((2 * n + 1) * mu * legendre - n * previous) * (1 / (n + 1)));
+    for (; order < ell; ++order) {  // Bonnet's recurrence
+      const double share = static_cast<double>(order) / static_cast<double>(order + 1);
+      for (std::size_t p = 0; p < count; ++p) {
+        previous[p] = (1 + share) * pairs.inner[p] * legendre[p] - share * previous[p];
+      }
+      legendre.swap(previous);
     }
-    if (marks_.empty()) row[next++] = legendre;
-    for (const auto& marks : marks_) row[next++] = legendre * symmetric(marks, first_marks, second_marks);
+    if (marks_.empty()) columns.insert(columns.end(), legendre.begin(), legendre.end());
+    for (const auto& marks : marks_) {
+      for (std::size_t p = 0; p < count; ++p) {
+        columns.push_back(legendre[p] *
+                          symmetric(marks, first.marks(pairs.first[p]), second.marks(pairs.second[p])));
+      }
+    }
   }
-  for (std::size_t a = 0; next < row.size(); ++a) {
-    for (std::size_t b = 0; b <= a; ++b) row[next++] = row[a] * row[b];
-  }
+  return columns;
 }
 
 // [a][b] for the products of the pairs of marks a and b, where a last one stands for the constant 1.

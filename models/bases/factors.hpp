@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cosmoloom/basis.hpp>
+#include <cosmoloom/pairs.hpp>
 
 #include "models/pairs/sample.hpp"
 
@@ -26,9 +27,9 @@ class PairFactors {
   /// Of the pairs of marks; empty if there are none.
   const std::vector<std::string>& labels() const { return labels_; }
 
-  /// The row of one pair, with products if it is long enough.
-  void fill(double mu, std::span<const double> first_marks, std::span<const double> second_marks,
-            std::span<double> row) const;
+  /// [factor][pair] for a batch of pairs.
+  std::vector<double> columns(const PairBatch& pairs, const PairSample& first,
+                              const PairSample& second) const;
   /// The mean row, with products, of all the pairs of these samples, were their directions isotropic.
   std::vector<double> mean(const PairSample& first, const PairSample* second) const;
 

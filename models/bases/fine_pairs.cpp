@@ -105,20 +105,30 @@ PairSums FinePairs::share_between_points(const PairSample& first, const PairSamp
   const PairBins bins = cut(parts_for_two_points());
   const std::vector<double> middles = gauss_points(bins.edges, false);
   const std::size_t width = factors_.row_size(with_products);
-  // For each bin, the sums of the rows and then those of the rows times the offset from its middle.
+  // [place in the row][bin]: the sum, and beside it the sum times the offset from the middle of the bin.
   const auto add = [&](const PairBatch& pairs, std::span<double> sums) {
-    std::vector<double> row(width, 1);
-    for (std::size_t p = 0; p < pairs.bins.size(); ++p) {
-      const std::size_t bin = pairs.bins[p], i = pairs.first[p], j = pairs.second[p];
-      if (!factors_.is_one())
-        factors_.fill(ells_.empty() ? 0 : pairs.inner[p], first.marks(i), other.marks(j), row);
-      const double weight = first.weight(i) * other.weight(j);
-      const double moment = weight * (std::sqrt(pairs.squares[p]) - middles[bin]);
-      double* to = &sums[2 * bin * width];
-      for (std::size_t k = 0; k < width; ++k) {
-        const double factor = row[k];
-        to[k] += weight * factor;
-        to[width + k] += moment * factor;
+    const std::size_t count = pairs.bins.size();
+    std::vector<double> weights(count), offsets(count);
+    for (std::size_t p = 0; p < count; ++p) {
+      weights[p] = first.weight(pairs.first[p]) * other.weight(pairs.second[p]);
+      offsets[p] = std::sqrt(pairs.squares[p]) - middles[pairs.bins[p]];
+    }
+    const auto add_column = [&](std::size_t place, const auto& factor) {
+      double* column = &sums[2 * place * bins.size()];
+      for (std::size_t p = 0; p < count; ++p) {
+        const double value = weights[p] * factor(p), moment = value * offsets[p];
+        double* to = column + 2 * std::size_t{pairs.bins[p]};
+        to[0] += value;
+        to[1] += moment;
+      }
+    };
+    if (factors_.is_one()) return add_column(0, [](std::size_t) { return 1.0; });
+    const std::vector<double> g = factors_.columns(pairs, first, other);
+    for (std::size_t a = 0; a < factors_.size(); ++a) {
+      add_column(a, [&](std::size_t p) { return g[a * count + p]; });
+      for (std::size_t b = 0; b <= a && with_products; ++b) {
+        add_column(factors_.product(a, b),
+                   [&](std::size_t p) { return g[a * count + p] * g[b * count + p]; });
       }
     }
   };
@@ -130,8 +140,8 @@ PairSums FinePairs::share_between_points(const PairSample& first, const PairSamp
   for (std::size_t point = 0; point < sums.r.size(); ++point) {
     const std::size_t bin = point / points;
     const double offset = sums.r[point] - middles[bin];
-    for (std::size_t k = 2 * bin * width; k < (2 * bin + 1) * width; ++k) {
-      sums.values.push_back((moments[k] + (offset != 0 ? moments[k + width] / offset : 0)) / points);
+    for (std::size_t k = 2 * bin; k < moments.size(); k += 2 * bins.size()) {
+      sums.values.push_back((moments[k] + (offset != 0 ? moments[k + 1] / offset : 0)) / points);
     }
   }
   return sums;

@@ -116,7 +116,12 @@ class PairList {
       for (std::size_t i = 0; i < count; i += lanes) {
         const auto value = hn::Load(d, values + i);
         const auto place = hn::MulAdd(squared ? hn::Sqrt(value) : value, scale, offset);
-        hn::Store(hn::ConvertTo(di, hn::Max(hn::Min(place, last), hn::Zero(d))), di, bins + i);
+        auto bin = hn::ConvertTo(di, hn::Max(hn::Min(place, last), hn::Zero(d)));
+        if constexpr (std::is_same_v<T, double>) {  // Only float may round its way across an edge
+          const auto too_high = hn::Lt(value, hn::GatherIndex(d, search.limits.data(), bin));
+          bin = hn::Add(bin, hn::VecFromMask(di, hn::RebindMask(di, too_high)));
+        }
+        hn::Store(bin, di, bins + i);
       }
       return;
     }

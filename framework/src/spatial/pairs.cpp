@@ -28,13 +28,13 @@ detail::BinSearch<T>::BinSearch(std::span<const double> edges, bool of_squares) 
     for (std::size_t i = step; i < bins; i += 2 * step) level[i / (2 * step)] = limits[i];
   }
 
-  // Only float may round its way across an edge.
-  if (!std::is_same_v<T, float>) return;
   const double width = (edges[bins] - edges[0]) / static_cast<double>(bins);
+  if (edges[bins] > 1e6 * width) return;
   for (std::size_t i = 0; i <= bins; ++i) {
     if (std::abs(edges[0] + static_cast<double>(i) * width - edges[i]) > 1e-9 * edges[i]) return;
   }
-  // A little too large, so that a separation exactly on an edge goes to the bin above it.
+  // A little too large, so that a separation exactly on an edge goes to the bin above it. The guess
+  // is then never too low, and at most one too high.
   scale = static_cast<T>((1 + 0x1p-23) / width);
   offset = static_cast<T>(-edges[0] / width);
 }

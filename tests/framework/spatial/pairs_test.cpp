@@ -165,6 +165,17 @@ TEST(PairCounts, PutALatticeOnTheUpperSideOfEachEdge) {
   });
 }
 
+TEST(PairCounts, InDoubleKeepAPairJustShortOfAnEvenEdgeBelowIt) {
+  const Catalog points = catalog_of({{0, 0, 0}, {0, 0, 40 - 1e-13}}, {});
+  const CellGrid grid(points.positions(), points.box);
+  for_each_simd_target([&] {
+    EXPECT_EQ(count_pairs(grid, nullptr, {.edges = even(0, 50, 50)}, Precision::always_double)[39], 1);
+    EXPECT_THAT(
+        count_pairs(grid, nullptr, {Shape::cylinders, {0, 1}, {20, 40, 60}}, Precision::always_double),
+        ElementsAre(1, 0));
+  });
+}
+
 TEST(PairCounts, KeepAClosePairAtTheFarSideOfALargeBox) {
   const Catalog points = catalog_of({{1999.99990, 7, 7}, {1999.99995, 7, 7}}, cube(2000));
   const CellGrid grid(points.positions(), points.box);
