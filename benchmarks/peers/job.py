@@ -18,7 +18,10 @@ def serve(measure: Callable[..., Any], dtype: str = "f8", order: Literal["C", "F
     """
     folder = Path(sys.argv[1])
     job = json.loads((folder / "job.json").read_text())
-    positions = {port: np.fromfile(folder / f"{port}.xyz").reshape(3, -1).T.astype(dtype, order) for port in job["boxes"]}
+    positions = {
+        port: np.fromfile(folder / f"{port}.xyz").reshape(3, -1).T.astype(dtype, order)
+        for port in job["boxes"]
+    }
     start = time.perf_counter()
     values = measure(job, **positions)
     seconds = time.perf_counter() - start

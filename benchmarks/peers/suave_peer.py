@@ -27,9 +27,7 @@ def continuous_correlation(job: dict[str, Any], catalog: NDArray[Any]) -> Any:
         edges = np.array([low, high], float)
         _, dd, _ = DDsmu(1, job["threads"], edges, 1.0, 1, *catalog.T, boxsize=side, **basis)
         rr, tensor = trr_analytic(low, high, size, side**3, **basis)
-    # Its random terms are for size² pairs, and not for size × (size - 1).
-    amplitudes = np.linalg.solve(tensor, dd * size / (size - 1) - rr)
-    return splines(job["options"]["r"]) @ amplitudes
+    return splines(job["options"]["r"]) @ np.linalg.solve(tensor, dd - rr)
 
 
 serve(continuous_correlation, order="F")
