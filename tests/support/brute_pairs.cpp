@@ -67,7 +67,7 @@ Catalog with_random_column(Catalog catalog, std::string_view name, double low, d
   return catalog;
 }
 
-Catalog opened(Catalog catalog, std::array<double, 3> offset) {
+Catalog moved_out_of_box(Catalog catalog, std::array<double, 3> offset) {
   catalog.box.reset();
   for (std::size_t a = 0; a < 3; ++a) {
     std::vector<double> column;

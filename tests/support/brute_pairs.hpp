@@ -30,6 +30,6 @@ std::vector<double> brute_pair_counts(const Catalog& first, const Catalog* secon
 Catalog with_random_column(Catalog catalog, std::string_view name, double low, double high, unsigned seed);
 
 /// In open geometry, moved by `offset`.
-Catalog opened(Catalog catalog, std::array<double, 3> offset);
+Catalog moved_out_of_box(Catalog catalog, std::array<double, 3> offset);
 
 }  // namespace cosmoloom::test

@@ -122,8 +122,8 @@ TEST(PairCounts, MatchBruteForceForEveryCellSizeUpToHalfTheBox) {
 
 TEST(PairCounts, MatchBruteForceAboutMidpointsNearAndFarFromTheObserver) {
   for (const double offset : {-30.0, 900.0}) {
-    const Catalog many = opened(uniform_catalog(500, cube(60), 4), {offset, -30, -20});
-    const Catalog few = opened(uniform_catalog(120, cube(90), 5), {offset, -30, -20});
+    const Catalog many = moved_out_of_box(uniform_catalog(500, cube(60), 4), {offset, -30, -20});
+    const Catalog few = moved_out_of_box(uniform_catalog(120, cube(90), 5), {offset, -30, -20});
     for (const PairBins& bins : kinds_of_bins(25, true)) {
       expect_brute_pairs(many, nullptr, bins);
       expect_brute_pairs(few, &many, bins);
@@ -185,8 +185,8 @@ TEST(PairCounts, KeepAClosePairAtTheFarSideOfALargeBox) {
 }
 
 TEST(PairSums, ShowEachPairOnceWithItsPointsAndItsSeparation) {
-  const Catalog few = opened(uniform_catalog(100, cube(30), 7), {500, 0, 0});
-  const Catalog many = opened(uniform_catalog(1300, cube(30), 8), {500, 0, 0});
+  const Catalog few = moved_out_of_box(uniform_catalog(100, cube(30), 7), {500, 0, 0});
+  const Catalog many = moved_out_of_box(uniform_catalog(1300, cube(30), 8), {500, 0, 0});
   const CellGrid a(few.positions(), {}, {.keep_rows = true}), b(many.positions(), {}, {.keep_rows = true});
   // So wide that every pair is in.
   for (const PairBins& bins :

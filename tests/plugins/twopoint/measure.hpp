@@ -42,8 +42,9 @@ inline Catalog with_weights(Catalog catalog, std::vector<double> weights) {
 
 /// Weighted points in a cube of 50 Mpc/h, seen from 200 Mpc/h away.
 inline Catalog survey(std::size_t size, unsigned seed) {
-  return opened(with_random_column(uniform_catalog(size, cube(50), seed), "weight", 0.5, 1.5, seed + 100),
-                {200, -10, 30});
+  return moved_out_of_box(
+      with_random_column(uniform_catalog(size, cube(50), seed), "weight", 0.5, 1.5, seed + 100),
+      {200, -10, 30});
 }
 
 /// The weight of all ordered pairs.
