@@ -48,7 +48,7 @@ void tally_split(const Search& search, const CellGrid& queries, std::span<const 
                  std::span<const double> rp, std::span<const double> pi, std::span<std::int64_t> histogram);
 
 /// Adds to counts [k][rp][pi] of the queries with k points in each cylinder, where each pair is split about
-/// the direction to its own midpoint. That is no metric, so every pair within reach is visited.
+/// the direction to its own midpoint. That is no metric, so it has a search of its own.
 void tally_midpoint_cylinders(const CellGrid& points, const CellGrid& queries,
                               std::span<const std::int64_t> k, std::span<const double> rp,
                               std::span<const double> pi, std::span<std::int64_t> counts);

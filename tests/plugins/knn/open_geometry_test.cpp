@@ -19,7 +19,7 @@ Catalog moved_into_the_open(const Catalog& boxed, const std::array<double, 3>& c
 
 TEST(OpenGeometry, EveryShapeMatchesBruteForceAboutTheMidpointAroundTheObserverAndFarFromIt) {
   const std::vector<std::int64_t> k{1, 2, 5, 9};
-  const std::vector<double> rp{0.3, 1, 2.5, 6}, pi{0.2, 1, 4};
+  const std::vector<double> rp{0.3, 1, 2.5, 16}, pi{0.2, 1, 12};
   const Box patch{{24, 20, 16}};
   for (const std::array<double, 3>& corner :
        {std::array{-12.0, -7.0, -9.0}, {10, -30, 5}, {-2000, 1500, 900}}) {
@@ -35,7 +35,7 @@ TEST(OpenGeometry, EveryShapeMatchesBruteForceAboutTheMidpointAroundTheObserverA
       const auto check = [&] {
         for (const char* precision : {"auto", "double"}) {
           const std::string options = fmt::format(
-              R"("k": [1, 2, 5, 9], "rp": [0.3, 1, 2.5, 6], "pi": [0.2, 1, 4], "shape": "{}", "precision": "{}")",
+              R"("k": [1, 2, 5, 9], "rp": [0.3, 1, 2.5, 16], "pi": [0.2, 1, 12], "shape": "{}", "precision": "{}")",
               shape, precision);
           EXPECT_EQ(measure("knn_2d", options, points, queries).values, of_queries) << options << corner[0];
           EXPECT_EQ(measure("dd_knn", options, points).values, of_points) << options << corner[0];
@@ -44,7 +44,7 @@ TEST(OpenGeometry, EveryShapeMatchesBruteForceAboutTheMidpointAroundTheObserverA
       for_each_simd_target(check);
       with_threads(7, check);
     }
-    EXPECT_EQ(measure("knn", R"("k": [1, 2, 5, 9], "r": [0.3, 1, 2.5, 6])", points, queries).values,
+    EXPECT_EQ(measure("knn", R"("k": [1, 2, 5, 9], "r": [0.3, 1, 2.5, 16])", points, queries).values,
               shares(from_queries.spheres(k, rp), 500));
   }
 }
