@@ -7,6 +7,7 @@
 
 #include "file_set.hpp"
 #include "hdf5_arrays.hpp"
+#include "models/occupation/ranks.hpp"
 
 namespace cosmoloom::io {
 namespace {
@@ -26,19 +27,14 @@ struct Environments {
   }
 };
 
-/// From -0.5 to 0.5 within each of 100 equal bins of log10 mass from 11 to 15.5, and 0 outside them.
 void rank_by_environment(std::vector<Environments::Halo>& halos) {
-  std::vector<std::vector<std::size_t>> bins(100);
-  for (std::size_t i = 0; i < halos.size(); ++i) {
-    const double place = (std::log10(halos[i].mass) - 11) / 0.045;
-    if (place > 0 && place < 100) bins[static_cast<std::size_t>(place)].push_back(i);
+  std::vector<double> masses, arounds;
+  for (const Environments::Halo& halo : halos) {
+    masses.push_back(halo.mass);
+    arounds.push_back(halo.around);
   }
-  for (std::vector<std::size_t>& bin : bins) {
-    std::ranges::stable_sort(bin, {}, [&](std::size_t i) { return halos[i].around; });
-    for (std::size_t place = 0; bin.size() > 1 && place < bin.size(); ++place) {
-      halos[bin[place]].rank = static_cast<double>(place) / static_cast<double>(bin.size() - 1) - 0.5;
-    }
-  }
+  const std::vector<double> ranks = models::rank_in_mass_bins(arounds, masses);
+  for (std::size_t i = 0; i < halos.size(); ++i) halos[i].rank = ranks[i];
 }
 
 /// Null if no slab has an environment file.
