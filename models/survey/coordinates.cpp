@@ -22,7 +22,7 @@ void set_triple(Catalog& catalog, const std::array<const char*, 3>& names, const
   for (Buffer<double>& column : columns) column = Buffer<double>(catalog.size());
   parallel_blocks(catalog.size(), objects_per_task, [&](Block block) {
     for (std::size_t row = block.begin; row < block.end; ++row) {
-      const Point values = make(row);
+      const Vector3 values = make(row);
       for (std::size_t i = 0; i < 3; ++i) columns[i][row] = values[i];
     }
   });
@@ -47,7 +47,7 @@ struct Ranges {
 
 }  // namespace
 
-Point SkyPoint::direction() const {
+Vector3 SkyPoint::direction() const {
   const double longitude = ra * radians_per_degree, latitude = dec * radians_per_degree;
   return {std::cos(latitude) * std::cos(longitude), std::cos(latitude) * std::sin(longitude),
           std::sin(latitude)};
@@ -71,9 +71,9 @@ Catalog with_sky_coordinates(Catalog catalog, const Cosmology& cosmology) {
   set_triple(catalog, {"ra", "dec", "redshift"}, [&](std::size_t row) {
     const double x = p[0][row], y = p[1][row], z = p[2][row];
     const double ra = std::atan2(y, x) / radians_per_degree;
-    return Point{ra < 0 && ra + 360 < 360 ? ra + 360 : std::max(ra, 0.0),
-                 std::atan2(z, std::sqrt(x * x + y * y)) / radians_per_degree,
-                 table.redshift(ranges.each[row])};
+    return Vector3{ra < 0 && ra + 360 < 360 ? ra + 360 : std::max(ra, 0.0),
+                   std::atan2(z, std::sqrt(x * x + y * y)) / radians_per_degree,
+                   table.redshift(ranges.each[row])};
   });
   catalog.cosmology = cosmology;
   return catalog;
@@ -94,7 +94,7 @@ Catalog with_positions(Catalog catalog, const Cosmology& cosmology) {
   set_triple(catalog, position_names, [&](std::size_t row) {
     const auto [x, y, z] = SkyPoint{ra[row], dec[row]}.direction();
     const double distance = table.distance(redshift[row]);
-    return Point{distance * x, distance * y, distance * z};
+    return Vector3{distance * x, distance * y, distance * z};
   });
   catalog.cosmology = cosmology;
   return catalog;
@@ -120,7 +120,7 @@ Catalog to_radial_redshift_space(const Catalog& catalog, std::optional<double> r
     const double per_velocity = redshift ? fixed : table.length_per_velocity(range);
     const double stretch = range > 0 ? 1 + outward * per_velocity / (range * range) : 1;
     apparent[row] = stretch * range;
-    return Point{stretch * p[0][row], stretch * p[1][row], stretch * p[2][row]};
+    return Vector3{stretch * p[0][row], stretch * p[1][row], stretch * p[2][row]};
   });
   if (has_sky_coordinates(catalog) && catalog.size() > 0) {
     const Distances wider = Distances::up_to_distance(cosmology, std::ranges::max(apparent));
@@ -140,14 +140,14 @@ Dilation dilation_of(const Cosmology& truth, const Cosmology& assumed, double re
 }
 
 Catalog undilated(Catalog catalog, Dilation dilation, Axis los) {
-  Point factors;
+  Vector3 factors;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     factors[axis] = axis == index_of(los) ? dilation.parallel : dilation.perpendicular;
     catalog.box->sides[axis] /= factors[axis];
   }
   const Vectors p = catalog.positions();
   set_triple(catalog, position_names, [&, box = *catalog.box](std::size_t row) {
-    Point moved;
+    Vector3 moved;
     for (std::size_t axis = 0; axis < 3; ++axis) moved[axis] = wrap(p[axis][row] / factors[axis], box[axis]);
     return moved;
   });

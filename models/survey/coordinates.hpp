@@ -14,13 +14,13 @@ namespace cosmoloom::models {
 
 constexpr double radians_per_degree = std::numbers::pi / 180;
 
-using Point = std::array<double, 3>;
+using Vector3 = std::array<double, 3>;
 
 /// Degrees.
 struct SkyPoint {
   double ra, dec;
 
-  Point direction() const;
+  Vector3 direction() const;
 };
 
 /// Whether it has all of `ra`, `dec` and `redshift`.

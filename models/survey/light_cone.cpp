@@ -21,7 +21,7 @@ class Faces {
         first_(SkyPoint{cone.sky.ra_start, cone.sky.dec_min}),
         last_(SkyPoint{cone.sky.ra_start + cone.sky.ra_width, cone.sky.dec_max}) {}
 
-  bool enclose(const Point& p) const {
+  bool enclose(const Vector3& p) const {
     const double margin = cone_.margin, planar2 = p[0] * p[0] + p[1] * p[1];
     const double range = std::sqrt(planar2 + p[2] * p[2]), planar = std::sqrt(planar2);
     const bool after_first = first_.east_of(p) >= -margin, before_last = last_.east_of(p) <= margin;
@@ -36,10 +36,10 @@ class Faces {
   struct Corner {
     explicit Corner(SkyPoint point)
         : meridian(SkyPoint{point.ra, 0}.direction()), parallel(SkyPoint{0, point.dec}.direction()) {}
-    double east_of(const Point& p) const { return p[1] * meridian[0] - p[0] * meridian[1]; }
+    double east_of(const Vector3& p) const { return p[1] * meridian[0] - p[0] * meridian[1]; }
     double north_of(double planar, double z) const { return z * parallel[0] - planar * parallel[2]; }
 
-    Point meridian, parallel;
+    Vector3 meridian, parallel;
   };
 
   Cone cone_;
@@ -56,7 +56,7 @@ Region cuboid_around(const Cone& cone) {
   Region region{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
   for (const double ra : meridians) {
     for (const double dec : {sky.dec_min, std::clamp(0.0, sky.dec_min, sky.dec_max), sky.dec_max}) {
-      const Point toward = SkyPoint{ra, dec}.direction();
+      const Vector3 toward = SkyPoint{ra, dec}.direction();
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const double inner = cone.near * toward[axis], outer = cone.far * toward[axis];
         region.low[axis] = std::min(region.low[axis], std::min(inner, outer) - cone.margin);
@@ -82,12 +82,12 @@ std::int64_t image_id(std::int64_t id, const Copy& copy) {
 struct Image {
   std::size_t row;
   std::int64_t id;
-  Point position;
+  Vector3 position;
 };
 
 class ImageFinder {
  public:
-  ImageFinder(const Catalog& box, const Point& observer, const Cone& cone)
+  ImageFinder(const Catalog& box, const Vector3& observer, const Cone& cone)
       : positions_(box.positions()),
         ids_(box.ids()),
         sides_(*box.box),
@@ -107,7 +107,7 @@ class ImageFinder {
       any &= coordinate(row, axis, first[axis]) <= region_.high[axis];
     }
     if (!any) return;
-    Point p;
+    Vector3 p;
     const auto within = [&](std::size_t axis) {
       p[axis] = coordinate(row, axis, copy[axis]);
       return p[axis] <= region_.high[axis];
@@ -129,7 +129,7 @@ class ImageFinder {
   Vectors positions_;
   std::span<const std::int64_t> ids_;
   Box sides_;
-  Point observer_;
+  Vector3 observer_;
   Region region_;
   Faces faces_;
   Copy lowest_{};
@@ -137,7 +137,7 @@ class ImageFinder {
 
 }  // namespace
 
-LightCone cut_light_cone(const Catalog& box, const Point& observer, const Cone& cone) {
+LightCone cut_light_cone(const Catalog& box, const Vector3& observer, const Cone& cone) {
   const double volume = cone.sky.area() * (std::pow(cone.far + cone.margin, 3) - std::pow(cone.near, 3)) / 3;
   require_memory(
       volume / box.box->volume() * static_cast<double>(box.bytes() + 2 * box.size() * sizeof(Image)),

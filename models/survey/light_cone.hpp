@@ -17,6 +17,6 @@ struct LightCone {
 
 /// The periodic images of a box's objects that lie in the cone, in open geometry around `observer`. An
 /// image's `id` is a function of the object's id, which goes to `box_id`, and of the copy of the box.
-LightCone cut_light_cone(const Catalog& box, const Point& observer, const Cone& cone);
+LightCone cut_light_cone(const Catalog& box, const Vector3& observer, const Cone& cone);
 
 }  // namespace cosmoloom::models

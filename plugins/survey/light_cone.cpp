@@ -26,7 +26,7 @@ struct LightCone {
       "Depth to add on every side, from which satellites and redshift space can bring objects in",
       {.fallback = 50.0, .unit = "Mpc/h", .min = 0, .max = 1e4}};
 
-  models::Point place(const Context& context) const {
+  models::Vector3 place(const Context& context) const {
     const auto [written, connected] = context[observer];
     if (written != nullptr) {
       if (written->size() != 3) throw BadInput(R"("observer" must be [x, y, z])");
