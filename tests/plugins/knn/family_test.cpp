@@ -10,7 +10,6 @@ namespace cosmoloom::test {
 namespace {
 
 constexpr double pi = std::numbers::pi, degree = pi / 180;
-const Box box{{20, 16, 12}};
 
 TEST(KnnQuantiles, PoissonPointsGiveBackTheQuantilesForEveryK) {
   const Catalog points = uniform_catalog(100000, cube(1000), 1);

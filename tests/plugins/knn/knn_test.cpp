@@ -12,7 +12,6 @@
 namespace cosmoloom::test {
 namespace {
 
-const Box box{{20, 16, 12}};
 const std::string scales_2d = R"("k": [1, 2, 5], "rp": [0.5, 2, 6], "pi": [0.3, 1, 5])";
 
 /// Every statistic of this file, one after the other.

@@ -15,6 +15,8 @@ using testing::Each;
 using testing::ElementsAre;
 using testing::Pointwise;
 
+constexpr Box box{{20, 16, 12}};
+
 /// `options` are given without their braces.
 inline Summary measure(std::string_view type, const std::string& options, const Catalog& catalog) {
   return call<Summary>(type, "{" + options + "}", {{"catalog", catalog}});
