@@ -5,19 +5,6 @@
 
 namespace cosmoloom::io {
 
-template <class T>
-template <class Added>
-void GrowingColumn::Items<T>::extend(const Added& added, std::size_t expected_rows) {
-  if (used + added.size() > room.size()) {
-    // Too high a guess costs only untouched pages.
-    Buffer<T> larger(std::max({expected_rows, 2 * used, used + added.size()}));
-    std::copy_n(room.data(), used, larger.data());
-    room = std::move(larger);
-  }
-  std::copy_n(added.data(), added.size(), room.data() + used);
-  used += added.size();
-}
-
 void GrowingColumn::append(const std::optional<ColumnItems>& items, std::size_t expected_rows) {
   numeric_ = numeric_ && items;
   if (!numeric_) {
@@ -25,15 +12,16 @@ void GrowingColumn::append(const std::optional<ColumnItems>& items, std::size_t 
     numeric_ = false;
     return;
   }
+  const auto extend = [&](auto& column, const auto& added) {
+    // Too high a guess costs only untouched pages.
+    column.reserve(expected_rows);
+    column.insert(column.end(), added.begin(), added.end());
+  };
   if (whole_ && std::holds_alternative<Shared<double>>(*items)) {
-    reals_.extend(std::exchange(integers_, {}), expected_rows);
+    extend(reals_, std::exchange(integers_, {}));
     whole_ = false;
   }
-  std::visit(
-      [&](const auto& added) {
-        whole_ ? integers_.extend(added, expected_rows) : reals_.extend(added, expected_rows);
-      },
-      *items);
+  std::visit([&](const auto& added) { whole_ ? extend(integers_, added) : extend(reals_, added); }, *items);
 }
 
 std::optional<ColumnItems> GrowingColumn::finish() && {

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 namespace cosmoloom::io {
 
@@ -15,21 +16,8 @@ class GrowingColumn {
   std::optional<ColumnItems> finish() &&;
 
  private:
-  /// A buffer, for its huge pages, of which the first `used` items are set.
-  template <class T>
-  struct Items {
-    Buffer<T> room;
-    std::size_t used = 0;
-
-    T* data() { return room.data(); }
-    const T* data() const { return room.data(); }
-    std::size_t size() const { return used; }
-    template <class Added>
-    void extend(const Added& added, std::size_t expected_rows);
-  };
-
-  Items<double> reals_;
-  Items<std::int64_t> integers_;
+  std::vector<double> reals_;
+  std::vector<std::int64_t> integers_;
   bool whole_ = true, numeric_ = true;
 };
 
