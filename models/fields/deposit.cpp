@@ -20,6 +20,11 @@ struct SlabLists {
   std::vector<std::uint16_t> rows;
 };
 
+struct WeightedPoint {
+  std::array<double, 3> position;
+  double weight;
+};
+
 template <std::size_t Width>
 class Depositor {
  public:
@@ -38,12 +43,17 @@ class Depositor {
     Buffer<float> values(mesh_.size());
     parallel_blocks(mesh_.shape[0], slab_planes, [&](Block slab) {
       std::vector<double> sums((slab.end - slab.begin) * plane);
+      std::vector<WeightedPoint> points;
       for (std::size_t block = 0; block < lists.size(); ++block) {
+        // Fetched in a loop of their own, the scattered rows wait for memory together.
         const auto& [starts, rows] = lists[block];
-        for (std::size_t i = starts[slab.index]; i < starts[slab.index + 1]; ++i) {
-          const std::size_t row = block * points_per_task + rows[i];
-          add(row, weights.empty() ? 1 : weights[row], slab, sums.data());
+        points.resize(starts[slab.index + 1] - starts[slab.index]);
+        for (std::size_t i = 0; i < points.size(); ++i) {
+          const std::size_t row = block * points_per_task + rows[starts[slab.index] + i];
+          points[i] = {{positions_[0][row], positions_[1][row], positions_[2][row]},
+                       weights.empty() ? 1 : weights[row]};
         }
+        for (const WeightedPoint& point : points) add(point, slab, sums.data());
       }
       std::ranges::transform(sums, &values[slab.begin * plane],
                              [&](double sum) { return static_cast<float>(sum * scale); });
@@ -52,13 +62,13 @@ class Depositor {
   }
 
  private:
-  Cloud<Width> cloud(std::size_t axis, std::size_t row) const {
-    return {positions_[axis][row] * per_length_[axis] + shift_, mesh_.shape[axis]};
+  Cloud<Width> cloud(std::size_t axis, double coordinate) const {
+    return {coordinate * per_length_[axis] + shift_, mesh_.shape[axis]};
   }
 
   template <class Visit>
   void for_each_slab(std::size_t row, const Visit& visit) const {
-    const auto points = cloud(0, row).points;
+    const auto points = cloud(0, positions_[0][row]).points;
     const std::size_t first = points.front() / slab_planes, middle = points[Width / 2] / slab_planes,
                       last = points.back() / slab_planes;
     visit(first);
@@ -90,8 +100,9 @@ class Depositor {
     return lists;
   }
 
-  void add(std::size_t row, double weight, Block slab, double* sums) const {
-    const Cloud<Width> x = cloud(0, row), y = cloud(1, row), z = cloud(2, row);
+  void add(const WeightedPoint& point, Block slab, double* sums) const {
+    const auto& [position, weight] = point;
+    const Cloud<Width> x = cloud(0, position[0]), y = cloud(1, position[1]), z = cloud(2, position[2]);
 #pragma GCC unroll 3
     for (std::size_t i = 0; i < Width; ++i) {
       if (x.points[i] < slab.begin || x.points[i] >= slab.end) continue;

@@ -23,8 +23,10 @@ std::size_t mix(float offset, std::span<const WeightedTerm> terms, std::size_t b
   std::size_t clipped = 0, i = 0;
   for (; i + Lanes(d) <= count; i += Lanes(d)) {
     auto mean = Set(d, offset);
-    for (const auto& [values, weight] : terms)
+    for (const auto& [values, weight] : terms) {
+      __builtin_prefetch(values + begin + i + 2 * run_length, 0, 2);
       mean = MulAdd(LoadU(d, values + begin + i), Set(d, weight), mean);
+    }
     clipped += CountTrue(d, Lt(mean, Zero(d)));
     StoreU(Max(mean, Zero(d)), d, means + i);
   }

@@ -8,8 +8,9 @@
 
 namespace cosmoloom::models {
 
-/// Points in a run: a whole number of vectors, and few enough for the first-level cache.
-constexpr std::size_t run_length = 512;
+/// Points in a run: a whole number of vectors, and so few that the next run is fetched while this one is
+/// summed.
+constexpr std::size_t run_length = 256;
 
 struct WeightedTerm {
   const float* values;
