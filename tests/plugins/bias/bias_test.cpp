@@ -4,6 +4,7 @@
 #include "parallel/pool.hpp"
 #include "support/catalogs.hpp"
 #include "support/errors.hpp"
+#include "support/pipeline.hpp"
 
 #include <cosmoloom/summary.hpp>
 
@@ -187,6 +188,27 @@ TEST_F(Heft, FaultsAreNamed) {
   EXPECT_THAT(advect(particles).messages, testing::ElementsAre(test::HasSubstr("do not seem to have grown")));
   linear = linear_field(1, 16);
   EXPECT_REFUSED(advect(particles), "32768 particles, but the linear field's lattice of 16 x 16 x 16");
+}
+
+TEST(BiasPipeline, OnLargeScalesSigma8AndB1GiveKaisersPower) {
+  constexpr auto source = R"({"parameters": {"sigma8": 0.8}, "outputs": ["linear_power", "power"], "nodes": {
+    "pk": {"type": "linear_spectrum",
+           "cosmology": {"Omega_m": 0.3, "h": 0.7, "Omega_b": 0.05, "n_s": 0.96, "sigma8": "$sigma8"}},
+    "linear": {"type": "gaussian_field", "spectrum": "@pk", "box": 3000, "mesh": 32, "fixed_amplitude": true},
+    "linear_power": {"type": "power_spectrum", "field": "@linear", "k": [0.002, 0.004]},
+    "particles": {"type": "particle_mesh", "linear": "@linear", "redshift": 0, "steps": 2},
+    "observed": {"type": "redshift_space", "catalog": "@particles"},
+    "components": {"type": "lagrangian_bias", "linear": "@linear", "particles": "@observed", "smoothing": 0},
+    "biases": {"type": "bias_parameters", "b1": 1},
+    "power": {"type": "bias_power", "components": "@components", "biases": "@biases", "k": [0.002, 0.004],
+              "independent": true}}})";
+  test::Pipeline usual(source), lower(source, {"parameters.sigma8=0.4"});
+  const auto power = usual.get<Summary>("power");
+  EXPECT_EQ(power.realisations, 1);
+  EXPECT_NEAR(lower.get<Summary>("power").values[0] / power.values[0], 0.25, 0.002);
+  const double f = std::pow(0.3, 0.55);
+  EXPECT_NEAR(power.values[0] / usual.get<Summary>("linear_power").values[0], 4 + 4 * f / 3 + f * f / 5,
+              0.05);
 }
 
 }  // namespace
