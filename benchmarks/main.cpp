@@ -102,10 +102,16 @@ bool compare(const Workload& workload, const Settings& settings) {
   std::vector<NamedValue> inputs;
   for (const auto& [port, catalog] : job.inputs) inputs.emplace_back(port, catalog);
   const auto node = [&] {
-    return timed([&] { return call<Summary>(job.type, job.options, inputs).values; });
+    return timed([&] {
+      if (!job.work) return call<Summary>(job.type, job.options, inputs).values;
+      job.work();
+      return std::vector<double>();
+    });
   };
-  const double memory = peak_memory([&] { node(); });
-  const Answer ours = best_of(settings.seconds, node);
+  Answer ours{};
+  const double memory = peak_memory([&] { ours = node(); });
+  if (ours.seconds < 10 * settings.seconds)
+    ours = best_of(settings.seconds, node);  // A long run needs no warming up
   fmt::print("{:<12} {:<15} {:8.4f} s  {:.0f} MB beyond the inputs\n", workload.name, "cosmoloom",
              ours.seconds, memory);
 
@@ -132,6 +138,7 @@ int run(int argc, char** argv) {
   std::vector<Workload> workloads = knn_workloads();
   std::ranges::move(pair_workloads(), std::back_inserter(workloads));
   std::ranges::move(reading_workloads(), std::back_inserter(workloads));
+  std::ranges::move(mesh_workloads(), std::back_inserter(workloads));
   std::vector<std::string> known;
   for (const Workload& workload : workloads) known.push_back(workload.name);
 

@@ -12,9 +12,10 @@ namespace cosmoloom::benchmarks {
 
 /// One node to evaluate, with its inputs in memory.
 struct Job {
-  std::string type;
-  std::string options;                    ///< JSON, with every list of scales written out
-  std::map<std::string, Catalog> inputs;  ///< By port
+  std::string type{};
+  std::string options{};                    ///< JSON, with every list of scales written out
+  std::map<std::string, Catalog> inputs{};  ///< By port
+  std::function<void()> work{};  ///< Timed instead, where there is no peer and the above cannot say it
 };
 
 /// The values of the statistic, and the time from positions in memory to them.
@@ -34,6 +35,7 @@ std::vector<Workload> knn_workloads();
 /// Each job's one input is named by the extension of the file that it is written to and read from.
 std::vector<Workload> reading_workloads();
 std::vector<Workload> pair_workloads();
+std::vector<Workload> mesh_workloads();
 
 template <class Work>
 Answer timed(const Work& work) {
