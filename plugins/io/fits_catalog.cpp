@@ -249,7 +249,7 @@ class FitsCatalog : public CatalogFile {
     const auto read_as = [&]<class Stored>(int type, Stored undefined) {
       std::vector<Stored> all(range.size() * source.width);
       int any_undefined = 0;
-      fits_.call(what, fits_read_col, type, source.number, static_cast<LONGLONG>(range.begin + 1), 1,
+      fits_.call(what, fits_read_col, type, source.number, static_cast<LONGLONG>(range.begin) + 1, 1,
                  static_cast<LONGLONG>(all.size()), &undefined, all.data(), &any_undefined);
       for (std::size_t i = source.component; i < all.size(); i += source.width) items.push_back(all[i]);
     };
@@ -300,7 +300,7 @@ void write_fits_rows(const Fits& fits, const Catalog& catalog) {
       std::vector<std::conditional_t<std::is_integral_v<T>, LONGLONG, double>> some(&items[begin],
                                                                                     &items[begin] + count);
       fits.call("the rows", fits_write_col, std::is_integral_v<T> ? TLONGLONG : TDOUBLE, ++number,
-                static_cast<LONGLONG>(begin + 1), 1, static_cast<LONGLONG>(count), some.data());
+                static_cast<LONGLONG>(begin) + 1, 1, static_cast<LONGLONG>(count), some.data());
     };
     for (const Column& column : catalog.columns()) std::visit(write, column.items);
   }

@@ -107,7 +107,7 @@ class RockstarList : public TextCatalog {
       const std::string key = lower_case(name);
       return key == "mvir" || (key.size() > 2 && key[0] == 'm' && key[1] >= '1' && key[1] <= '9');
     });
-    const auto radius = mass == names_.end() ? std::nullopt : find("r" + lower_case(*mass).substr(1));
+    const auto radius = find(mass == names_.end() ? "(none)" : "r" + lower_case(*mass).substr(1));
     for (std::size_t i = 0; i < names_.size(); ++i) {
       const std::string key = lower_case(names_[i]);
       const bool usual = std::ranges::count(split("id x y z vx vy vz vmax pid upid", " "), key) > 0;

@@ -80,7 +80,7 @@ void write_text(const std::string& path, std::string_view text) {
 void write_text(const std::string& path, std::size_t count, FunctionRef<std::string(std::size_t)> piece) {
   write_whole(path, [&](const std::string& temporary) {
     OpenFile file(temporary, O_WRONLY);
-    const auto batch = static_cast<std::size_t>(4 * thread_count());
+    const auto batch = 4 * static_cast<std::size_t>(thread_count());
     for (std::size_t first = 0; first < count; first += batch) {
       std::vector<std::string> pieces(std::min(batch, count - first));
       parallel_for(pieces.size(), [&](std::size_t i) { pieces[i] = piece(first + i); });

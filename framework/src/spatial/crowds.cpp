@@ -60,8 +60,10 @@ void append(const GridRun& run, std::vector<GridRun>& runs) {
 void descend(const Region* node, const GridRun& run, const Region& region, std::vector<GridRun>& runs) {
   bool misses = false, inside = true;
   for (std::size_t a = 0; a < 3; ++a) {
-    misses |= (node->low[a] > region.high[a]) | (node->high[a] < region.low[a]);
-    inside &= (node->low[a] >= region.low[a]) & (node->high[a] <= region.high[a]);
+    misses |= node->low[a] > region.high[a];
+    misses |= node->high[a] < region.low[a];
+    inside &= node->low[a] >= region.low[a];
+    inside &= node->high[a] <= region.high[a];
   }
   if (misses) return;
   if (inside || run.end - run.begin <= 2 * leaf_size) return append(run, runs);

@@ -87,7 +87,8 @@ std::vector<double> exact_multipoles(const Catalog& a, const Catalog& b, double 
   std::vector<double> sums(6), modes(2);
   const Box box = *a.box;
   for (int n = 0; n < 11 * 11 * 11; ++n) {
-    const std::array k{2 * pi / box[0] * (n / 121 - 5), 2 * pi / box[1] * (n / 11 % 11 - 5),
+    const int plane = n / 121;
+    const std::array k{2 * pi / box[0] * (plane - 5), 2 * pi / box[1] * (n / 11 % 11 - 5),
                        2 * pi / box[2] * (n % 11 - 5)};
     const double length = std::hypot(k[0], k[1], k[2]), m = std::pow(k[1] / length, 2);
     if (length < 0.1 || length >= 0.3) continue;

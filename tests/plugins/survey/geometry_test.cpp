@@ -136,7 +136,7 @@ TEST(LightCone, HoldsExactlyTheImagesThatBruteForceFinds) {
       for (int copy = 0; copy < 15 * 15 * 9; ++copy) {
         const auto home = position_of(box, id);
         const double x = home[0] - 7 + 60 * (copy % 15 - 7), y = home[1] + 130 + 45 * (copy / 15 % 15 - 8),
-                     z = home[2] - 41 + 80 * (copy / 225 - 4);
+                     z = home[2] - 41 + 80 * (std::floor(copy / 225.0) - 4);
         if (std::hypot(x, y, z) > 160) continue;
         if (inside(x, y, z)) expected.insert(key(id, {x, y, z}));
         if (inside(x + 6, y - 8, z) || inside(x, y + 6, z + 8) || inside(x - 8, y, z - 6))
