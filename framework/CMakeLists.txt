@@ -29,3 +29,10 @@ cosmoloom_sources(command src/cli)
 add_executable(cosmoloom_command ${command})
 set_target_properties(cosmoloom_command PROPERTIES OUTPUT_NAME cosmoloom)
 target_link_libraries(cosmoloom_command PRIVATE cosmoloom_runtime CLI11::CLI11)
+
+# Without MPI the command runs on one machine, and says so under mpirun.
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+  target_compile_definitions(cosmoloom_command PRIVATE COSMOLOOM_HAS_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(cosmoloom_command PRIVATE MPI::MPI_C)
+endif()

@@ -22,7 +22,7 @@ struct Spheres {
   Option<std::int64_t> subsamples{
       "subsamples", "How many subsamples to average; needs density", {.fallback = 1, .min = 1}};
   PrecisionOption precision;
-  Draws draws;
+  Draws draws{density};
 
   void check(const Context& context) const;
 

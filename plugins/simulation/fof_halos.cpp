@@ -9,9 +9,9 @@ struct FofHalos {
   static constexpr auto summary =
       "One halo for each group of particles: its centre, velocity, dispersion and mass.";
 
-  Input<Catalog> members{"members", "Particles with a halo_id and a mass, as fof_members gives them"};
+  Input<Catalog> particles{"members", "Particles with a halo_id and a mass, as fof_members gives them"};
 
-  Catalog evaluate(const Context& context) const { return models::halos_of(context[members]); }
+  Catalog evaluate(const Context& context) const { return models::halos_of(context[particles]); }
 };
 
 COSMOLOOM_NODE(FofHalos);

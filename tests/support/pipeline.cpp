@@ -71,10 +71,12 @@ std::string Pipeline::messages() const {
   return lines;
 }
 
-Finished run_command(const std::vector<std::string>& arguments, const std::string& folder) {
+Finished run_command(const std::vector<std::string>& arguments, const std::string& folder,
+                     const std::string& launcher) {
   const Scratch scratch;
-  std::string line = fmt::format("cd {} && COSMOLOOM_PLUGIN_PATH={} {}", shell_word(folder),
-                                 shell_word(fixture_plugin("toys")), shell_word(build_path("bin/cosmoloom")));
+  std::string line =
+      fmt::format("cd {} && COSMOLOOM_PLUGIN_PATH={} {} {}", shell_word(folder),
+                  shell_word(fixture_plugin("toys")), launcher, shell_word(build_path("bin/cosmoloom")));
   for (const std::string& argument : arguments) line += " " + shell_word(argument);
   const int status = std::system(
       fmt::format("{} >{} 2>{}", line, shell_word(scratch.path("out")), shell_word(scratch.path("err")))

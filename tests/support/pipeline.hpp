@@ -40,6 +40,8 @@ struct Finished {
 };
 
 /// Runs the command with these arguments, in the folder given, with the toy plugin on its search path.
-Finished run_command(const std::vector<std::string>& arguments, const std::string& folder = ".");
+/// `launcher` is shell text that goes before it.
+Finished run_command(const std::vector<std::string>& arguments, const std::string& folder = ".",
+                     const std::string& launcher = {});
 
 }  // namespace cosmoloom::test

@@ -30,8 +30,8 @@ class ContextBackend {
   /// Null for an optional port that is left out.
   virtual const ModelBackend* model(std::size_t slot) const = 0;
   virtual std::vector<double> current_parameters(std::size_t slot) const = 0;
-  /// The key of a `Draws` or `FixedDraws` slot, or the seed of a `CurrentSeed`.
-  virtual std::uint64_t seed(std::size_t slot) const = 0;
+  /// What the slots that give one number give: a stream's key, a seed, a count, or a member plus 1.
+  virtual std::uint64_t number(std::size_t slot) const = 0;
   virtual Value prepare(std::string_view label, std::span<const std::size_t> slots, const ValueType& type,
                         FunctionRef<Value(const Context&)> make) const = 0;
   virtual void say(Tone tone, std::string message) const = 0;
@@ -96,9 +96,15 @@ class Context {
   std::vector<double> operator[](const CurrentParameters& slot) const {
     return backend_->current_parameters(slot.index());
   }
-  std::uint64_t operator[](const CurrentSeed& slot) const { return backend_->seed(slot.index()); }
-  Random operator[](const Draws& slot) const { return Random(backend_->seed(slot.index())); }
-  Random operator[](const FixedDraws& slot) const { return Random(backend_->seed(slot.index())); }
+  std::uint64_t operator[](const CurrentSeed& slot) const { return backend_->number(slot.index()); }
+  Random operator[](const Draws& slot) const { return Random(backend_->number(slot.index())); }
+  Random operator[](const FixedDraws& slot) const { return Random(backend_->number(slot.index())); }
+
+  std::optional<std::size_t> operator[](const Member& slot) const {
+    const std::uint64_t number = backend_->number(slot.index());
+    return number == 0 ? std::nullopt : std::optional<std::size_t>(number - 1);
+  }
+  std::size_t operator[](const ParameterCount& slot) const { return backend_->number(slot.index()); }
 
   /// The result of `make(context)`, computed once for as long as the listed slots keep their values. The
   /// context that `make` gets refuses every other slot; whatever else it depends on must be spelt out in

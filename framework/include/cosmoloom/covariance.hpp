@@ -16,6 +16,7 @@ struct Covariance {
   Summary mean;
   Shared<double> matrix{};              ///< Bins × bins, masked ones included
   std::optional<std::int64_t> mocks{};  ///< That it was estimated from; empty if it is exact
+  std::vector<std::int64_t> blocks{};   ///< Sizes of blocks that were each estimated alone; empty for one
 
   Record to_record() const;
   static Covariance from_record(const Record& record);

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,6 +17,20 @@ namespace cosmoloom {
 struct Point {
   std::vector<double> parameters;  ///< In the order of `Model::parameters()`
   std::uint64_t seed = 0;
+  std::optional<std::size_t> member{};  ///< Of the model's ensemble
+};
+
+enum class EnsembleKind {
+  independent,  ///< Samples of their own, such as the files of a suite of mocks
+  jackknife,    ///< One sample, less each of its parts in turn
+};
+
+/// The members that a model can be evaluated for, besides parameters and seeds.
+struct Ensemble {
+  std::size_t size = 0;  ///< 0 if it has none
+  EnsembleKind kind{};
+
+  bool operator==(const Ensemble&) const = default;
 };
 
 namespace detail {
@@ -24,6 +39,7 @@ class ModelBackend {
  public:
   virtual ~ModelBackend() = default;
   virtual const std::vector<Parameter>& parameters() const = 0;
+  virtual Ensemble ensemble() const = 0;
   virtual std::vector<std::string> redrawn_nodes() const = 0;
   virtual std::vector<std::string> fixed_catalogs() const = 0;
   virtual std::vector<Value> evaluate(std::span<const Point> points, std::string_view purpose) const = 0;
@@ -45,6 +61,8 @@ class Model {
     for (const Parameter& parameter : parameters()) values.push_back(parameter.fiducial);
     return values;
   }
+
+  Ensemble ensemble() const { return backend_->ensemble(); }
 
   /// The nodes that draw anew for each seed.
   std::vector<std::string> redrawn_nodes() const { return backend_->redrawn_nodes(); }

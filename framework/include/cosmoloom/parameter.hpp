@@ -19,8 +19,12 @@ class Prior {
 
   /// Minus infinity outside the support.
   double log_density(double x) const;
+  /// The share of the prior that lies below `x`.
+  double cumulative(double x) const;
   /// The value below which the share `u` of the prior lies.
   double quantile(double u) const;
+  /// The length of its central 68%.
+  double width() const { return quantile(0.84) - quantile(0.16); }
 
  private:
   enum class Shape { uniform, log_uniform, normal };

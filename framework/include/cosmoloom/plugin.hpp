@@ -35,6 +35,7 @@ struct NodeType {
   std::shared_ptr<const void> (*construct)() = nullptr;
   Value (*evaluate)(const void* node, const Context&) = nullptr;
   void (*check)(const void* node, const Context&) = nullptr;
+  std::size_t (*members)(const void* node, const Context&) = nullptr;
   std::string_view missing_package{};
 };
 
@@ -51,6 +52,11 @@ NodeType describe_node() {
   if constexpr (requires { &Node::check; }) {
     type.check = [](const void* node, const Context& context) {
       static_cast<const Node*>(node)->check(context);
+    };
+  }
+  if constexpr (requires(const Node& node, const Context& context) { node.members(context); }) {
+    type.members = [](const void* node, const Context& context) -> std::size_t {
+      return static_cast<const Node*>(node)->members(context);
     };
   }
   return type;

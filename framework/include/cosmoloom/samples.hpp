@@ -22,6 +22,8 @@ struct SampleColumn {
 struct Chain {
   std::vector<double> weights{}, log_posteriors{};
   std::vector<double> values{};  ///< A row for each sample, with a number for each column
+  /// Nested sampling only: ln L of each sample, and the ln L that it had to exceed when it was drawn.
+  std::vector<double> log_likelihoods{}, births{};
 };
 
 /// Weighted draws from a posterior, with no burn-in left in them.
@@ -34,13 +36,15 @@ struct Samples {
   std::vector<Chain> chains{};
   bool converged = false;
   std::optional<double> data_points{};  ///< That were fitted, for the degrees of freedom
+  std::optional<double> log_evidence{}, log_evidence_error{};
   Record extras{};
 
   Record to_record() const;
   static Samples from_record(const Record& record);
   Record brief() const;
   std::string text() const;
-  /// GetDist's files, with the root `folder`/chains/`name`.
+  /// GetDist's files, and PolyChord's dead-birth file where there are births, with the root
+  /// `folder`/chains/`name`.
   void write_files(const std::string& folder, const std::string& name) const;
 };
 

@@ -42,6 +42,10 @@ class Setting {
   /// Likewise, for a path that leads to other files, such as the rest of a set. `files_of(path)` lists all
   /// that the node may read, and the key holds their names and content in place of the path's.
   std::string input_file(FunctionRef<std::vector<std::string>(const std::string&)> files_of) const;
+  /// The paths of a list, or of the files that match a pattern with "*", in natural order. Each is treated as
+  /// by `input_file(files_of)`.
+  std::vector<std::string> input_files(
+      FunctionRef<std::vector<std::string>(const std::string&)> files_of) const;
   /// A path that the node will write to. Such a node is never cached, and is refused under a model port.
   std::string output_file() const;
 

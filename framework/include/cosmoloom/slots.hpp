@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cosmoloom/model.hpp>
 #include <cosmoloom/option_types.hpp>
 #include <cosmoloom/value.hpp>
 
@@ -14,7 +15,18 @@ namespace cosmoloom {
 
 namespace detail {
 
-enum class SlotKind { option, input, inputs, model, draws, fixed_draws, current_parameters, current_seed };
+enum class SlotKind {
+  option,
+  input,
+  inputs,
+  model,
+  draws,
+  fixed_draws,
+  current_parameters,
+  current_seed,
+  member,
+  parameter_count
+};
 
 struct Range {
   std::optional<double> min{}, above{}, max{}, below{};
@@ -25,7 +37,10 @@ struct SlotInfo {
   std::string_view name{}, help{};
   bool required = false;
   std::string_view port_type{};  ///< Of the node that "@name" may refer to; empty if none may
-  std::size_t model = 0;         ///< The model port that a `current_*` slot belongs to
+  std::optional<std::size_t>
+      related{};  ///< The model port of a `current_*` slot; the option that `draws` needs
+
+  EnsembleKind ensemble{};
 
   // Options only.
   std::string_view unit{};
@@ -107,7 +122,7 @@ class OptionOrInput : private Option<T> {
   using Slot::index;
 };
 
-/// Exactly one of the two is not null.
+/// One of the two is null, and both are if the option may be left out and is.
 template <class T, class V>
 struct Either {
   const T* option;
@@ -155,26 +170,40 @@ struct OptionalModelInput : Slot {
 struct CurrentParameters : Slot {
   template <class T>
   explicit CurrentParameters(const ModelInput<T>& model)
-      : Slot({.kind = detail::SlotKind::current_parameters, .model = model.index()}) {}
+      : Slot({.kind = detail::SlotKind::current_parameters, .related = model.index()}) {}
 };
 
 /// Gives the seed that a value port would see a model at, as a sampler needs it.
 struct CurrentSeed : Slot {
   template <class T>
   explicit CurrentSeed(const ModelInput<T>& model)
-      : Slot({.kind = detail::SlotKind::current_seed, .model = model.index()}) {}
+      : Slot({.kind = detail::SlotKind::current_seed, .related = model.index()}) {}
 };
 
 /// Gives a `Random` keyed by the current seed and the node's name: new draws in each realisation of a model.
 /// The node gets the option `seed`, which pins it.
 struct Draws : Slot {
   Draws() : Slot({.kind = detail::SlotKind::draws}) {}
+  /// For a node that draws only where this earlier option is given.
+  explicit Draws(const Slot& option) : Slot({.kind = detail::SlotKind::draws, .related = option.index()}) {}
 };
 
 /// Gives a `Random` keyed by the pipeline's seed alone: the same draws in each realisation and in each node,
 /// as query points need. The node gets the option `seed`, which replaces the pipeline's.
 struct FixedDraws : Slot {
   FixedDraws() : Slot({.kind = detail::SlotKind::fixed_draws}) {}
+};
+
+/// For a node that stands for an ensemble, such as a list of files, which a model port below goes through.
+/// The node says how many members it has by `std::size_t members(const Context&) const`, from its options
+/// alone; 0 makes it an ordinary node. Gives a `std::optional<std::size_t>`: the member wanted, if any is.
+struct Member : Slot {
+  explicit Member(EnsembleKind kind) : Slot({.kind = detail::SlotKind::member, .ensemble = kind}) {}
+};
+
+/// Gives the number of free parameters that the node depends on.
+struct ParameterCount : Slot {
+  ParameterCount() : Slot({.kind = detail::SlotKind::parameter_count}) {}
 };
 
 }  // namespace cosmoloom

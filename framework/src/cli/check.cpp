@@ -42,6 +42,8 @@ void print_node(const Graph& graph, std::size_t index) {
   for (const std::size_t parameter : node.dependence.parameters)
     varies.push_back(graph.parameters.free[parameter].name);
   if (node.dependence.seed) varies.emplace_back("the seed");
+  if (node.dependence.ensemble.size > 0)
+    varies.push_back(fmt::format("{} members", node.dependence.ensemble.size));
   fmt::print("{} = {}({}) -> {}{}\n", node.name, node.definition->type.name, fmt::join(ports, ", "),
              node.result_type().name,
              is_output(graph, index) ? "  [output]"

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "graph/graph.hpp"
+#include "parallel/transport.hpp"
 
 // The subcommands. Each prints its result to standard output, or throws.
 
@@ -11,7 +12,8 @@ namespace cosmoloom::cli {
 
 struct RunOptions {
   std::string output_folder;
-  int threads = 0;  ///< 0 for the default
+  Transport* transport = nullptr;  ///< To the other ranks, if there are any
+  int threads = 0;                 ///< 0 for the default
   bool json = false, force = false, timings = false;
 };
 

@@ -3,10 +3,14 @@
 #include <malloc.h>
 #include <CLI/CLI.hpp>
 
+#include <csignal>
 #include <cstdio>
 
 #include "cli/commands.hpp"
 #include "cli/file_pipeline.hpp"
+#include "cli/job.hpp"
+#include "graph/interrupt.hpp"
+#include "graph/worker.hpp"
 #include "plugin/version.hpp"
 
 namespace cosmoloom::cli {
@@ -24,7 +28,7 @@ void keep_freed_memory() {
 #endif
 }
 
-int execute(int argc, char** argv) {
+int execute(int argc, char** argv, std::optional<Job>& job) {
   CLI::App app("Forward modelling of galaxy clustering, from simulation to posterior.", "cosmoloom");
   app.set_version_flag("--version", "cosmoloom " + std::string(version()));
   app.require_subcommand(0, 1);
@@ -95,6 +99,7 @@ int execute(int argc, char** argv) {
     throw BadInput("{}; see --help", error.what());
   }
 
+  if (*run_command || *measure_command) options.transport = job.emplace().transport();
   if (*run_command) {
     run(graph(), options);
   } else if (*check_command) {
@@ -121,10 +126,22 @@ int execute(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace cosmoloom;
   cli::keep_freed_memory();
+  std::optional<cli::Job> job;
   try {
-    return cli::execute(argc, argv);
+    return cli::execute(argc, argv, job);
+  } catch (const Interrupted& interrupt) {
+    std::fputs("Interrupted. The same command continues from here.\n", stderr);
+    std::raise(interrupt.signal);
+    return cli::exit_fault;
   } catch (const std::exception& error) {
+    if (job && job->is_worker()) {
+      report_and_wait(*job->transport(), error);
+      return 0;
+    }
     std::fprintf(stderr, "error: %s\n", error.what());
-    return dynamic_cast<const BadInput*>(&error) != nullptr ? cli::exit_bad_input : cli::exit_fault;
+    const int status =
+        dynamic_cast<const BadInput*>(&error) != nullptr ? cli::exit_bad_input : cli::exit_fault;
+    if (job) job->abort(status);
+    return status;
   }
 }

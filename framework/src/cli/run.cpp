@@ -1,7 +1,10 @@
 #include "cli/commands.hpp"
 #include "cli/printing.hpp"
+#include "graph/cluster.hpp"
 #include "graph/engine.hpp"
+#include "graph/interrupt.hpp"
 #include "graph/output_folder.hpp"
+#include "graph/worker.hpp"
 #include "parallel/pool.hpp"
 
 namespace cosmoloom::cli {
@@ -16,36 +19,48 @@ void show_timings(const Engine& engine, Journal& journal) {
   }
 }
 
-}  // namespace
-
-void run(const Graph& graph, const RunOptions& options) {
-  const bool keeps_files = !options.output_folder.empty();
-  const Fingerprints fingerprints(graph, keeps_files);
+void lead(const Graph& graph, const Fingerprints& fingerprints, const RunOptions& options) {
   Journal journal(stderr);
-
+  Services services;
   std::optional<OutputFolder> folder;
   std::optional<DiskCache> disk;
-  if (keeps_files) {
+  if (!options.output_folder.empty()) {
     folder.emplace(options.output_folder, graph, fingerprints, options.force);
-    disk.emplace(folder->cache_path(), journal);
+    services.disk = &disk.emplace(folder->cache_path(), journal);
+    services.save_partial = [&](const std::string& node, const detail::Value& value) {
+      folder->save_partial(node, value);
+    };
+    catch_interrupts();
   }
-  Engine engine(graph, fingerprints, journal, disk ? &*disk : nullptr,
-                [&](const std::string& node, const detail::Value& value) {
-                  if (folder) folder->save_partial(node, value);
-                });
+  std::optional<Cluster> cluster;
+  if (options.transport != nullptr) services.cluster = &cluster.emplace(*options.transport, journal);
+  Engine engine(graph, fingerprints, journal, services);
+  if (cluster) cluster->await_workers(engine.signature());
 
   std::vector<detail::Value> values;
   std::vector<Output> outputs;
+  for (const std::size_t node : graph.outputs) {
+    values.push_back(engine.evaluate(node));
+    outputs.push_back({graph.nodes[node].name, values.back()});
+  }
+  if (cluster) cluster->dismiss_workers();
+  journal.end_progress();
+  if (options.timings) show_timings(engine, journal);
+  // Printed first, so that a full disk does not lose the answer.
+  print(outputs, options.json);
+  if (folder) folder->save(values, journal);
+}
+
+}  // namespace
+
+void run(const Graph& graph, const RunOptions& options) {
+  const Fingerprints fingerprints(graph, !options.output_folder.empty() || options.transport != nullptr);
   with_threads(options.threads > 0 ? options.threads : default_thread_count(), [&] {
-    for (const std::size_t node : graph.outputs) {
-      values.push_back(engine.evaluate(node));
-      outputs.push_back({graph.nodes[node].name, values.back()});
-    }
-    journal.end_progress();
-    if (options.timings) show_timings(engine, journal);
-    // Printed first, so that a full disk does not lose the answer.
-    print(outputs, options.json);
-    if (folder) folder->save(values, journal);
+    if (options.transport == nullptr || options.transport->rank() == 0)
+      return lead(graph, fingerprints, options);
+    Journal unseen(nullptr);
+    Engine engine(graph, fingerprints, unseen);
+    serve(*options.transport, graph, engine, unseen);
   });
 }
 

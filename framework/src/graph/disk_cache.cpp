@@ -15,6 +15,11 @@ bool DiskCache::worth_storing(const detail::Value& value, double seconds) {
          seconds > least_seconds + static_cast<double>(bytes) / bytes_per_second;
 }
 
+std::unique_ptr<EvaluationLog> DiskCache::open_log(Key model, std::vector<std::string> nodes) const {
+  return std::make_unique<EvaluationLog>(fmt::format("{}/{}.log", folder_, model.hex()), std::move(nodes),
+                                         journal_);
+}
+
 std::string DiskCache::path(Key key) const { return fmt::format("{}/{}.h5", folder_, key.hex()); }
 
 detail::Value DiskCache::load(Key key, const detail::ValueType& type) const {
@@ -25,11 +30,7 @@ detail::Value DiskCache::load(Key key, const detail::ValueType& type) const {
     cache_format.check(record, path(key));
     if (record.get<std::string>("key") != key.hex()) throw BadInput("{}: holds another result", path(key));
     detail::Value value{type.from_record(record.get<Record>("value")), &type};
-    const auto& messages = record.get<Record>("messages");
-    for (const auto& entry : messages.entries()) {
-      for (const std::string& message : messages.get<std::vector<std::string>>(entry.name))
-        journal_.keep(entry.name, message);
-    }
+    journal_.restore(record.get<Record>("messages"));
     return value;
   } catch (const std::exception& error) {
     journal_.show(fmt::format("warning: a damaged cache entry is computed again: {}", error.what()));
@@ -38,12 +39,8 @@ detail::Value DiskCache::load(Key key, const detail::ValueType& type) const {
 }
 
 void DiskCache::store(Key key, const detail::Value& value, const std::vector<std::string>& nodes) const {
-  Record messages;
-  for (const std::string& node : nodes) {
-    if (auto given = journal_.messages(node); !given.empty()) messages.set(node, std::move(given));
-  }
   Record record = cache_format.blank();
-  record.set("key", key.hex()).set("messages", std::move(messages));
+  record.set("key", key.hex()).set("messages", journal_.to_record(nodes));
   record.set("value", value.type->to_record(value.object.get()));
   try {
     std::filesystem::create_directories(folder_);

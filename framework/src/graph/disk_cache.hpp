@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "graph/evaluation_log.hpp"
 #include "graph/journal.hpp"
 #include "graph/key.hpp"
 
@@ -22,6 +23,9 @@ class DiskCache {
   detail::Value load(Key key, const detail::ValueType& type) const;
   /// Stores the value with the messages of the `nodes` that made it.
   void store(Key key, const detail::Value& value, const std::vector<std::string>& nodes) const;
+
+  /// The log of the evaluations of a model that is made of `nodes`.
+  std::unique_ptr<EvaluationLog> open_log(Key model, std::vector<std::string> nodes) const;
 
  private:
   std::string path(Key key) const;

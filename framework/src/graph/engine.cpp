@@ -1,9 +1,12 @@
 #include "graph/engine.hpp"
 
+#include <algorithm>
 #include <chrono>
 
+#include "graph/cluster.hpp"
 #include "graph/evaluation.hpp"
 #include "graph/failure.hpp"
+#include "graph/interrupt.hpp"
 
 namespace cosmoloom {
 namespace {
@@ -11,6 +14,17 @@ namespace {
 using detail::SlotKind;
 using detail::Value;
 using Clock = std::chrono::steady_clock;
+
+bool takes_model(const Binding& binding) { return binding.slot->kind == SlotKind::model; }
+
+/// Whether it evaluates a model, as a covariance does, and changes with nothing but its own draws.
+bool could_be_pinned(const Node& node) {
+  const auto varies_otherwise = [](const Binding& binding) {
+    return binding.dependence.any() && binding.slot->kind != SlotKind::draws;
+  };
+  return std::ranges::any_of(node.bindings, takes_model) &&
+         std::ranges::none_of(node.bindings, varies_otherwise);
+}
 
 Key key_of(const Parameter& parameter) {
   Key key =
@@ -21,13 +35,11 @@ Key key_of(const Parameter& parameter) {
 
 }  // namespace
 
-Engine::Engine(const Graph& graph, const Fingerprints& fingerprints, Journal& journal, const DiskCache* disk,
-               SavePartial save_partial)
+Engine::Engine(const Graph& graph, const Fingerprints& fingerprints, Journal& journal, Services services)
     : graph_(graph),
       fingerprints_(fingerprints),
       journal_(journal),
-      disk_(disk),
-      save_partial_(std::move(save_partial)),
+      services_(std::move(services)),
       stores_(graph.nodes.size()),
       home_(graph.fiducial(), graph.seed, graph.nodes.size()) {
   // A node's key at any one point tells all of how it is computed, so that serves as its key as a function.
@@ -62,7 +74,9 @@ Key Engine::slot_key(std::size_t node, std::size_t slot, Frame& frame) const {
     case SlotKind::draws:
     case SlotKind::fixed_draws:
     case SlotKind::current_seed:
-      return key + seed_of(graph_.nodes[node], binding, frame);
+    case SlotKind::member:
+    case SlotKind::parameter_count:
+      return key + number_of(graph_.nodes[node], binding, frame);
     default:
       for (const std::size_t source : binding.sources) key = key + this->key(source, frame);
       if (!binding.sources.empty()) return key;
@@ -71,12 +85,50 @@ Key Engine::slot_key(std::size_t node, std::size_t slot, Frame& frame) const {
   }
 }
 
-std::uint64_t Engine::seed_of(const Node& node, const Binding& binding, const Frame& frame) const {
-  if (binding.slot->kind == SlotKind::current_seed) return binding.dependence.seed ? frame.seed : graph_.seed;
-  if (binding.slot->kind == SlotKind::fixed_draws) {
-    return Random(node.pinned_seed.value_or(graph_.seed)).stream("fixed draws").key();
+std::uint64_t Engine::number_of(const Node& node, const Binding& binding, const Frame& frame) const {
+  const std::uint64_t seed = binding.dependence.seed ? frame.seed : graph_.seed;
+  switch (binding.slot->kind) {
+    case SlotKind::current_seed:
+      return seed;
+    case SlotKind::member:
+      return binding.dependence.ensemble.size > 0 && frame.member ? *frame.member + 1 : 0;
+    case SlotKind::parameter_count:
+      return node.dependence.parameters.size();
+    case SlotKind::fixed_draws:
+      return Random(node.pinned_seed.value_or(graph_.seed)).stream("fixed draws").key();
+    default:
+      return Random(node.pinned_seed.value_or(seed)).stream(node.name).key();
   }
-  return Random(node.pinned_seed.value_or(frame.seed)).stream(node.name).key();
+}
+
+Key Engine::signature() const {
+  Key key;
+  for (const auto& node_key : home_.keys) key = key + *node_key;
+  return key;
+}
+
+Frame Engine::frame_at(std::size_t node, const Point& point) const {
+  const Dependence& dependence = graph_.nodes[node].dependence;
+  if (point.parameters.size() != dependence.parameters.size() ||
+      (point.member && *point.member >= dependence.ensemble.size)) {
+    throw std::logic_error(
+        fmt::format("a point does not fit the model, which has {} parameters and {} members",
+                    dependence.parameters.size(), dependence.ensemble.size));
+  }
+  Frame frame(home_.parameters, point.seed, graph_.nodes.size());
+  frame.member = point.member;
+  auto given = point.parameters.begin();
+  for (const std::size_t index : dependence.parameters) frame.parameters[index] = *given++;
+  return frame;
+}
+
+Outcome Engine::evaluate(std::size_t node, const Point& point) {
+  Frame frame = frame_at(node, point);
+  try {
+    return {value(node, frame)};
+  } catch (const Impossible& reason) {
+    return {{}, reason.what()};
+  }
 }
 
 Value Engine::evaluate(std::size_t node) {
@@ -104,38 +156,71 @@ const Value& Engine::value(std::size_t index, Frame& frame) {
 }
 
 Value Engine::load(std::size_t node, Key key, const detail::ValueType& type) const {
-  Value stored = disk_ != nullptr ? disk_->load(key, type) : Value();
-  if (stored) journal_.show(fmt::format("{}: taken from the cache", graph_.nodes[node].name));
+  if (const auto sent = received_.find(key); sent != received_.end())
+    return {type.from_record(sent->second), &type};
+  Value stored = services_.disk != nullptr ? services_.disk->load(key, type) : Value();
+  if (!stored) return {};
+  journal_.show(fmt::format("{}: taken from the cache", graph_.nodes[node].name));
+  if (services_.cluster != nullptr) services_.cluster->offer(key, stored);
   return stored;
+}
+
+void Engine::fetch_inputs(std::size_t node, Frame& frame) {
+  for (const Binding& binding : graph_.nodes[node].bindings) {
+    if (binding.slot->kind == SlotKind::model) continue;
+    for (const std::size_t source : binding.sources) value(source, frame);
+  }
+}
+
+Value Engine::run(std::size_t node, Frame& frame, bool at_home, RankLink* link) {
+  try {
+    const RankShare::Offer offer(link);
+    return Evaluation(*this, node, frame, at_home).run();
+  } catch (...) {
+    rethrow_with_place(graph_, graph_.nodes[node], frame.parameters, frame.seed);
+  }
+}
+
+void Engine::join(std::size_t node, RankLink& link) {
+  fetch_inputs(node, home_);
+  run(node, home_, true, &link);
 }
 
 Value Engine::compute(std::size_t index, Frame& frame, bool at_home) {
   const Node& node = graph_.nodes[index];
-  for (const Binding& binding : node.bindings) {
-    if (binding.slot->kind == SlotKind::model) continue;
-    for (const std::size_t source : binding.sources) value(source, frame);
+  fetch_inputs(index, frame);
+  throw_if_interrupted();
+
+  // The other ranks may be asked to join in, unless that would have them write a file, or they are needed for
+  // a model.
+
+  std::unique_ptr<RankLink> link;
+  if (services_.cluster != nullptr && at_home && !node.writer &&
+      std::ranges::none_of(node.bindings, takes_model)) {
+    link = services_.cluster->link_for(index);
   }
 
   const Clock::time_point start = Clock::now();
-  Value result;
-  try {
-    result = Evaluation(*this, index, frame, at_home).run();
-  } catch (...) {
-    rethrow_with_place(graph_, node, frame.parameters, frame.seed);
-  }
+  Value result = run(index, frame, at_home, link.get());
   const std::chrono::nanoseconds taken = Clock::now() - start;
   stores_[index].evaluations += 1;
   stores_[index].nanoseconds += taken.count();
-  if (at_home && !node.writer) store_if_slow(index, *home_.keys[index], result, taken);
+  if (!at_home && taken > std::chrono::seconds(1) && could_be_pinned(node) &&
+      !stores_[index].hinted.exchange(true)) {
+    journal_.show(
+        fmt::format("note: node \"{}\" is slow, and is computed anew for each realisation; if one result can "
+                    "serve them all, pin it with \"seed\"",
+                    node.name));
+  }
+  if (at_home && !node.writer) keep_if_slow(index, *home_.keys[index], result, taken);
   return result;
 }
 
-void Engine::store_if_slow(std::size_t node, Key key, const Value& value,
-                           std::chrono::duration<double> taken) const {
-  if (disk_ == nullptr || !DiskCache::worth_storing(value, taken.count())) return;
-  std::vector<std::string> makers{graph_.nodes[node].name};
-  for (const std::size_t above : graph_.nodes[node].upstream) makers.push_back(graph_.nodes[above].name);
-  disk_->store(key, value, makers);
+void Engine::keep_if_slow(std::size_t node, Key key, const Value& value,
+                          std::chrono::duration<double> taken) const {
+  if (!DiskCache::worth_storing(value, taken.count())) return;
+  if (services_.disk != nullptr) services_.disk->store(key, value, graph_.makers_of(node));
+  if (services_.cluster != nullptr) services_.cluster->offer(key, value);
 }
 
 std::vector<Timing> Engine::timings() const {

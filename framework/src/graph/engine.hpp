@@ -12,7 +12,9 @@
 #include "graph/fingerprints.hpp"
 #include "graph/graph.hpp"
 #include "graph/journal.hpp"
+#include "graph/outcome.hpp"
 #include "graph/shelf.hpp"
+#include "parallel/rank_share.hpp"
 
 namespace cosmoloom {
 
@@ -24,6 +26,7 @@ struct Frame {
 
   std::vector<double> parameters;
   std::uint64_t seed;
+  std::optional<std::size_t> member;
   std::vector<std::optional<Key>> keys;
   std::vector<detail::Value> values;
 };
@@ -34,16 +37,33 @@ struct Timing {
   double seconds;  ///< Summed over threads; includes the evaluations behind a model port
 };
 
+class Cluster;
+
+/// What a run offers beyond the graph. Each may be absent.
+struct Services {
+  const DiskCache* disk = nullptr;
+  Cluster* cluster = nullptr;
+  std::function<void(const std::string& node, const detail::Value&)> save_partial{};
+};
+
 /// Evaluates a graph, computing only what it has not got.
 class Engine {
  public:
-  using SavePartial = std::function<void(const std::string& node, const detail::Value&)>;
-
-  Engine(const Graph& graph, const Fingerprints& fingerprints, Journal& journal,
-         const DiskCache* disk = nullptr, SavePartial save_partial = {});
+  Engine(const Graph& graph, const Fingerprints& fingerprints, Journal& journal, Services services = {});
 
   /// A node's result in the home frame.
   detail::Value evaluate(std::size_t node);
+  /// A node's result at a point of its own parameters.
+  Outcome evaluate(std::size_t node, const Point& point);
+
+  /// Differs between two engines whose outputs could.
+  Key signature() const;
+
+  // For a rank that works for another.
+  /// Takes a result that the other has computed.
+  void receive(Key key, Record value) { received_.emplace(key, std::move(value)); }
+  /// Computes a node in the home frame, with its large counts shared through `link`.
+  void join(std::size_t node, RankLink& link);
 
   std::vector<Timing> timings() const;
 
@@ -59,25 +79,32 @@ class Engine {
     std::vector<Parameter> parameters;  // Those that it depends on
     Key model_key;                      // Of the node as a function
     std::atomic<bool> warm = false;     // Whether it has been evaluated as a model
+    std::atomic<bool> hinted = false;
+    std::atomic<double> seconds_each = 0;  // Lately, as a model
+    std::unique_ptr<EvaluationLog> log;
     std::atomic<std::uint64_t> evaluations = 0, nanoseconds = 0;
   };
 
+  Frame frame_at(std::size_t node, const Point& point) const;
   Key key(std::size_t node, Frame& frame) const;
   Key slot_key(std::size_t node, std::size_t slot, Frame& frame) const;
-  std::uint64_t seed_of(const Node& node, const Binding& binding, const Frame& frame) const;
+  std::uint64_t number_of(const Node& node, const Binding& binding, const Frame& frame) const;
 
   const detail::Value& value(std::size_t node, Frame& frame);
   detail::Value compute(std::size_t node, Frame& frame, bool at_home);
-  /// From the disk cache; empty if it is not there.
+  void fetch_inputs(std::size_t node, Frame& frame);
+  detail::Value run(std::size_t node, Frame& frame, bool at_home, RankLink* link);
+  /// From the disk cache or another rank; empty if it is not there.
   detail::Value load(std::size_t node, Key key, const detail::ValueType& type) const;
-  void store_if_slow(std::size_t node, Key key, const detail::Value& value,
-                     std::chrono::duration<double> taken) const;
+  /// Puts a result of the home frame on disk, and at the disposal of the other ranks.
+  void keep_if_slow(std::size_t node, Key key, const detail::Value& value,
+                    std::chrono::duration<double> taken) const;
 
   const Graph& graph_;
   const Fingerprints& fingerprints_;
   Journal& journal_;
-  const DiskCache* disk_;
-  SavePartial save_partial_;
+  Services services_;
+  std::map<Key, Record> received_;
   std::vector<Store> stores_;
   Frame home_;  // All its keys are known from the start, so any thread may read those
 };

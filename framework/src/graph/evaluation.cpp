@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "parallel/rank_share.hpp"
+
 namespace cosmoloom {
 namespace {
 
@@ -32,7 +34,7 @@ Evaluation::Evaluation(Engine& engine, std::size_t node, Frame& frame, bool at_h
   for (const Binding& binding : node_.bindings) {
     for (const std::size_t source : binding.sources) {
       takes_values(binding) ? inputs_.push_back(engine.value(source, frame))
-                            : void(models_.emplace_back(engine, source, *this));
+                            : void(models_.emplace_back(engine, source, *this, at_home));
     }
   }
 }
@@ -85,12 +87,22 @@ std::vector<double> Evaluation::current_parameters(std::size_t slot) const {
   return values;
 }
 
-std::uint64_t Evaluation::seed(std::size_t slot) const {
-  return engine_.seed_of(node_, binding(slot), frame_);
+std::uint64_t Evaluation::number(std::size_t slot) const {
+  return engine_.number_of(node_, binding(slot), frame_);
 }
 
 Value Evaluation::prepare(std::string_view label, std::span<const std::size_t> slots,
                           const detail::ValueType& type, FunctionRef<Value(const Context&)> make) const {
+  const auto make_anew = [&](bool at_home) {
+    Evaluation preparation(engine_, index_, frame_, at_home);
+    preparation.listed_ = slots;
+    Value made = make(Context(preparation));
+    preparation.report_rejections();
+    return made;
+  };
+  // Ranks that share a node's work must go through the same steps, whatever each has kept.
+  if (RankShare::is_offered()) return make_anew(at_home_);
+
   Key key = engine_.fingerprints_.code(index_) + label;
   bool at_home = true;
   for (const std::size_t slot : slots) {
@@ -108,11 +120,8 @@ Value Evaluation::prepare(std::string_view label, std::span<const std::size_t> s
   return shelf.get(key, [&] {
     if (Value stored = at_home ? engine_.load(index_, key, type) : Value()) return stored;
     const auto start = std::chrono::steady_clock::now();
-    Evaluation preparation(engine_, index_, frame_, at_home);
-    preparation.listed_ = slots;
-    Value made = make(Context(preparation));
-    preparation.report_rejections();
-    if (at_home) engine_.store_if_slow(index_, key, made, std::chrono::steady_clock::now() - start);
+    Value made = make_anew(at_home);
+    if (at_home) engine_.keep_if_slow(index_, key, made, std::chrono::steady_clock::now() - start);
     return made;
   });
 }
@@ -127,7 +136,7 @@ void Evaluation::progress(std::string_view task, double share, std::string_view 
 }
 
 void Evaluation::save_partial(const Value& value) const {
-  if (at_home_ && engine_.save_partial_) engine_.save_partial_(node_.name, value);
+  if (at_home_ && engine_.services_.save_partial) engine_.services_.save_partial(node_.name, value);
 }
 
 }  // namespace cosmoloom

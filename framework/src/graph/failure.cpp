@@ -2,6 +2,8 @@
 
 #include <new>
 
+#include "graph/interrupt.hpp"
+
 namespace cosmoloom {
 namespace {
 
@@ -13,6 +15,11 @@ struct PlacedError : Error, Placed {
 };
 
 }  // namespace
+
+void rethrow_from_elsewhere(const std::string& message, bool bad_input) {
+  if (bad_input) throw PlacedError<BadInput>("{}", message);
+  throw PlacedError<std::runtime_error>(message);
+}
 
 void rethrow_with_place(const Graph& graph, const Node& node, std::span<const double> parameters,
                         std::uint64_t seed) {
@@ -33,6 +40,8 @@ void rethrow_with_place(const Graph& graph, const Node& node, std::span<const do
   try {
     throw;
   } catch (const Placed&) {
+    throw;
+  } catch (const Interrupted&) {
     throw;
   } catch (const Impossible& error) {
     throw PlacedError<Impossible>(message(error.what(), false));

@@ -12,4 +12,7 @@ namespace cosmoloom {
 [[noreturn]] void rethrow_with_place(const Graph& graph, const Node& node, std::span<const double> parameters,
                                      std::uint64_t seed);
 
+/// Throws an error that another rank met, and whose message already has its place.
+[[noreturn]] void rethrow_from_elsewhere(const std::string& message, bool bad_input);
+
 }  // namespace cosmoloom

@@ -23,7 +23,12 @@ std::vector<Setting> one_or_many(const Setting& setting) {
   return setting.is_list() ? setting.items() : std::vector{setting};
 }
 
-void add(Dependence& to, const Dependence& from) {
+void add(Dependence& to, const Dependence& from, const Setting& node) {
+  if (to.ensemble.size == 0) to.ensemble = from.ensemble;
+  if (from.ensemble.size > 0 && from.ensemble != to.ensemble) {
+    node.fail("it joins two lists of files or jackknives that do not match, of {} and {} members",
+              to.ensemble.size, from.ensemble.size);
+  }
   to.parameters.insert(from.parameters.begin(), from.parameters.end());
   to.seed |= from.seed;
 }
@@ -147,17 +152,24 @@ class Builder {
         node.upstream.insert(index);
         node.upstream.insert(source.upstream.begin(), source.upstream.end());
         if (source.writer) node.writer = source.writer;
-        if (kind != SlotKind::model) add(binding.dependence, source.dependence);
+        if (kind != SlotKind::model) add(binding.dependence, source.dependence, setting);
       }
-      if (kind == SlotKind::draws) binding.dependence.seed = !node.pinned_seed;
+      if (kind == SlotKind::draws) {
+        binding.dependence.seed =
+            !node.pinned_seed && (!binding.slot->related || node.bindings[*binding.slot->related].json);
+      }
+      if (kind == SlotKind::member) {
+        binding.dependence.ensemble = {NodeOptions(graph_, node, graph_.fiducial()).members(),
+                                       binding.slot->ensemble};
+      }
       if (kind == SlotKind::current_parameters || kind == SlotKind::current_seed) {
-        const auto& models = node.bindings[binding.slot->model].sources;
+        const auto& models = node.bindings[*binding.slot->related].sources;
         const Dependence of_model = models.empty() ? Dependence() : graph_.nodes[models[0]].dependence;
         binding.dependence =
             kind == SlotKind::current_seed ? Dependence{{}, of_model.seed} : Dependence{of_model.parameters};
       }
       if (std::ranges::any_of(binding.files, &FileUse::is_output)) node.writer = graph_.nodes.size();
-      add(node.dependence, binding.dependence);
+      add(node.dependence, binding.dependence, setting);
     }
   }
 
@@ -240,6 +252,12 @@ std::vector<double> Graph::fiducial() const {
   std::vector<double> values;
   for (const Parameter& parameter : parameters.free) values.push_back(parameter.fiducial);
   return values;
+}
+
+std::vector<std::string> Graph::makers_of(std::size_t node) const {
+  std::vector<std::string> makers{nodes[node].name};
+  for (const std::size_t above : nodes[node].upstream) makers.push_back(nodes[above].name);
+  return makers;
 }
 
 bool Graph::needs(std::size_t node) const {

@@ -19,8 +19,9 @@ namespace cosmoloom {
 struct Dependence {
   std::set<std::size_t> parameters;  ///< Indices of free parameters
   bool seed = false;
+  Ensemble ensemble{};
 
-  bool any() const { return seed || !parameters.empty(); }
+  bool any() const { return seed || ensemble.size > 0 || !parameters.empty(); }
 };
 
 /// What the pipeline gives to one slot of one node.
@@ -60,6 +61,9 @@ struct Graph {
   std::vector<double> fiducial() const;
   /// Whether an output depends on the node.
   bool needs(std::size_t node) const;
+
+  /// The names of a node and of all above it.
+  std::vector<std::string> makers_of(std::size_t node) const;
 
   Document document;
   std::uint64_t seed = 0;

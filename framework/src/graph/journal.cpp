@@ -27,7 +27,9 @@ void Journal::end_progress() {
 void Journal::keep(const std::string& node, const std::string& message) {
   const std::lock_guard lock(mutex_);
   std::set<std::string>& kept = messages_[node];
+  if (kept.size() == most_messages && message > *kept.rbegin()) return;
   if (!kept.insert(message).second) return;
+  ++revision_;
   if (kept.size() > most_messages) {
     kept.erase(std::prev(kept.end()));
     return;
@@ -74,6 +76,21 @@ std::vector<std::string> Journal::messages() const {
   std::vector<std::string> all;
   for (const auto& [node, kept] : messages_) all.insert(all.end(), kept.begin(), kept.end());
   return all;
+}
+
+Record Journal::to_record(const std::vector<std::string>& nodes) const {
+  Record record;
+  for (const std::string& node : nodes) {
+    if (auto given = messages(node); !given.empty()) record.set(node, std::move(given));
+  }
+  return record;
+}
+
+void Journal::restore(const Record& record) {
+  for (const auto& entry : record.entries()) {
+    for (const std::string& message : record.get<std::vector<std::string>>(entry.name))
+      keep(entry.name, message);
+  }
 }
 
 void Journal::print(std::string_view line, bool transient) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cosmoloom/record.hpp>
+
+#include <atomic>
 #include <chrono>
 #include <cstdio>
 #include <map>
@@ -33,6 +36,12 @@ class Journal {
   std::vector<std::string> messages(const std::string& node) const;
   std::vector<std::string> messages() const;
 
+  /// The messages of some nodes, to travel with a result that they made.
+  Record to_record(const std::vector<std::string>& nodes) const;
+  void restore(const Record& record);
+  /// Rises with each new message.
+  std::size_t revision() const { return revision_; }
+
  private:
   using Clock = std::chrono::steady_clock;
 
@@ -42,6 +51,8 @@ class Journal {
   bool terminal_;
   mutable std::mutex mutex_;
   std::map<std::string, std::set<std::string>> messages_;
+
+  std::atomic<std::size_t> revision_ = 0;
 
   std::string task_;
   Clock::time_point task_start_, last_shown_ = Clock::now();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -14,7 +15,7 @@ struct Key {
   Key operator+(std::string_view part) const;
   Key operator+(std::uint64_t part) const { return *this + Key{0, part}; }
   Key operator+(double part) const;
-  bool operator==(const Key&) const = default;
+  auto operator<=>(const Key&) const = default;
 
   std::string hex() const;
 };

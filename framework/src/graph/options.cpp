@@ -76,11 +76,20 @@ void NodeOptions::check() const {
   }
 }
 
+std::size_t NodeOptions::members() const {
+  const NodeDefinition& definition = *node_.definition;
+  return definition.type.members != nullptr
+             ? definition.type.members(definition.instance.get(), Context(*this))
+             : 0;
+}
+
 const detail::Value& NodeOptions::option(std::size_t slot) const {
   return !varying_.empty() && varying_[slot] ? varying_[slot] : node_.bindings[slot].value;
 }
 
-void NodeOptions::refuse() { throw std::logic_error("a node's check() can read nothing but its options"); }
+void NodeOptions::refuse() {
+  throw std::logic_error("a node's check() and members() can read nothing but its options");
+}
 
 void check_options(const Graph& graph, const Node& node) {
   const std::vector<double> fiducial = graph.fiducial();

@@ -20,12 +20,19 @@ class NodeOptions : public detail::ContextBackend {
   /// Runs the node type's own check, if it has one.
   void check() const;
 
+  /// The size of the ensemble that the node stands for.
+  std::size_t members() const;
+
   const detail::Value& option(std::size_t slot) const override;
 
-  std::span<const detail::Value> inputs(std::size_t) const override { refuse(); }
+  /// An option that was given as "@node" has neither a value nor an input yet.
+  std::span<const detail::Value> inputs(std::size_t slot) const override {
+    if (node_.bindings[slot].slot->kind != detail::SlotKind::option) refuse();
+    return {};
+  }
   const detail::ModelBackend* model(std::size_t) const override { refuse(); }
   std::vector<double> current_parameters(std::size_t) const override { refuse(); }
-  std::uint64_t seed(std::size_t) const override { refuse(); }
+  std::uint64_t number(std::size_t) const override { refuse(); }
   detail::Value prepare(std::string_view, std::span<const std::size_t>, const detail::ValueType&,
                         FunctionRef<detail::Value(const Context&)>) const override {
     refuse();

@@ -1,9 +1,11 @@
 #include <cosmoloom/setting.hpp>
 
+#include <glob.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 
 #include "graph/setting_source.hpp"
@@ -94,6 +96,32 @@ std::string Setting::input_file(FunctionRef<std::vector<std::string>(const std::
   std::vector<std::string> files = files_of(path);
   if (files != std::vector{path}) source_->files.back().leads_to = std::move(files);
   return path;
+}
+
+std::vector<std::string> Setting::input_files(
+    FunctionRef<std::vector<std::string>(const std::string&)> files_of) const {
+  std::vector<std::string> paths;
+  if (is_list()) {
+    for (const Setting& item : items()) paths.push_back(item.input_file(files_of));
+    if (paths.empty()) fail("the list is empty");
+    return paths;
+  }
+  const fs::path folder = source_->document.origin(path_).folder;
+  std::string escaped;
+  for (const char c : folder.native())
+    escaped +=
+        std::string_view("*?[\\").find(c) != std::string_view::npos ? std::string{'\\', c} : std::string{c};
+  glob_t matches{};
+  if (glob((fs::path(escaped) / text()).c_str(), GLOB_NOSORT, nullptr, &matches) == 0)
+    paths.assign(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
+  globfree(&matches);
+  if (paths.empty()) fail("no file matches \"{}\"", (folder / text()).native());
+  std::ranges::sort(
+      paths, [](const std::string& a, const std::string& b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
+  FileUse use{text(), folder / text(), false};
+  for (const std::string& path : paths) std::ranges::copy(files_of(path), std::back_inserter(use.leads_to));
+  source_->files.push_back(std::move(use));
+  return paths;
 }
 
 std::string Setting::output_file() const {

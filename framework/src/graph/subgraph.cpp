@@ -4,70 +4,125 @@
 
 #include <algorithm>
 
+#include "graph/cluster.hpp"
+#include "graph/interrupt.hpp"
+#include "graph/packing.hpp"
+
 namespace cosmoloom {
 
 using detail::Value;
 
-std::vector<std::string> Subgraph::names_of(FunctionRef<bool(const Node&)> chosen) const {
+std::vector<std::string> Subgraph::redrawn_nodes() const {
+  // Follows the seed upward, through each slot that passes it on.
   const std::vector<Node>& nodes = engine_.graph_.nodes;
+  std::vector<bool> reached(node_ + 1);
+  reached[node_] = true;
   std::vector<std::string> names;
-  for (std::size_t index = 0; index <= node_; ++index) {
-    const bool belongs = index == node_ || nodes[node_].upstream.contains(index);
-    if (belongs && chosen(nodes[index])) names.push_back(nodes[index].name);
+  for (std::size_t index = node_ + 1; index-- > 0;) {
+    for (const Binding& binding : nodes[index].bindings) {
+      if (!reached[index] || !binding.dependence.seed) continue;
+      if (binding.slot->kind == detail::SlotKind::draws) names.insert(names.begin(), nodes[index].name);
+      const bool through_model = binding.slot->kind == detail::SlotKind::current_seed;
+      for (const std::size_t source :
+           (through_model ? nodes[index].bindings[*binding.slot->related] : binding).sources)
+        reached[source] = true;
+    }
   }
   return names;
 }
 
-std::vector<std::string> Subgraph::redrawn_nodes() const {
-  if (!engine_.graph_.nodes[node_].dependence.seed) return {};
-  return names_of([](const Node& node) {
-    return std::ranges::any_of(node.bindings, [](const Binding& binding) {
-      return binding.slot->kind == detail::SlotKind::draws && binding.dependence.seed;
-    });
-  });
-}
-
 std::vector<std::string> Subgraph::fixed_catalogs() const {
-  const auto gives_catalog = [&](const Node& node) { return node.result_type().name == Catalog::type_name; };
-  return names_of([&](const Node& node) {
-    const auto above = [&](std::size_t index) { return gives_catalog(engine_.graph_.nodes[index]); };
-    return gives_catalog(node) && !node.dependence.seed && std::ranges::none_of(node.upstream, above);
-  });
+  const std::vector<Node>& nodes = engine_.graph_.nodes;
+  const auto gives_catalog = [&](std::size_t index) {
+    return nodes[index].result_type().name == Catalog::type_name;
+  };
+  std::vector<std::string> names;
+  for (const std::size_t index : nodes[node_].upstream) {
+    const Node& node = nodes[index];
+    const bool fixed = !node.dependence.seed && node.dependence.ensemble.size == 0;
+    if (fixed && gives_catalog(index) && std::ranges::none_of(node.upstream, gives_catalog))
+      names.push_back(node.name);
+  }
+  return names;
 }
 
-Value Subgraph::evaluate(const Point& point) const {
-  if (point.parameters.size() != parameters().size()) {
-    throw std::logic_error(fmt::format("a point has {} parameters, but the model has {}",
-                                       point.parameters.size(), parameters().size()));
-  }
-  Frame frame(engine_.home_.parameters, point.seed, engine_.graph_.nodes.size());
-  auto given = point.parameters.begin();
-  for (const std::size_t index : engine_.graph_.nodes[node_].dependence.parameters)
-    frame.parameters[index] = *given++;
-  try {
-    return engine_.value(node_, frame);
-  } catch (const Impossible& reason) {
-    const std::lock_guard lock(mutex_);
-    rejections_[reason.what()] += 1;
+EvaluationLog* Subgraph::log() const {
+  const DiskCache* disk = engine_.services_.disk;
+  if (!at_home_ || disk == nullptr || engine_.graph_.nodes[node_].result_type().to_record == nullptr)
+    return nullptr;
+  Engine::Store& store = engine_.stores_[node_];
+  const std::lock_guard lock(store.mutex);
+  if (!store.log) store.log = disk->open_log(store.model_key, engine_.graph_.makers_of(node_));
+  return store.log.get();
+}
+
+Key Subgraph::key_at(const Point& point) const {
+  Frame frame = engine_.frame_at(node_, point);
+  return engine_.key(node_, frame);
+}
+
+std::optional<Outcome> Subgraph::recall(EvaluationLog& log, const Point& point) const {
+  if (log.empty()) return {};
+  const std::optional<Record> record = log.find(key_at(point));
+  if (!record) return {};
+  // One point is computed again, in case the model has changed in a way that its key cannot see.
+  if (log.begin_replay() && pack(engine_.evaluate(node_, point).to_record()) != pack(*record)) {
+    log.discard("the model no longer gives what it gave");
     return {};
   }
+  return Outcome::from_record(*record, engine_.graph_.nodes[node_].result_type());
 }
 
 std::vector<Value> Subgraph::evaluate(std::span<const Point> points, std::string_view purpose) const {
+  using Clock = std::chrono::steady_clock;
+  throw_if_interrupted();
+  Engine::Store& store = engine_.stores_[node_];
+  EvaluationLog* const log = this->log();
   std::vector<Value> results(points.size());
-  // The very first point goes alone. What it computes for all the others, such as an emulator's training,
-  // then has every thread, rather than one while the rest wait for it.
-  const std::size_t first = !points.empty() && !engine_.stores_[node_].warm.exchange(true) ? 1 : 0;
-  if (first == 1) results[0] = evaluate(points[0]);
+  std::atomic<std::size_t> done = 0;
 
-  std::atomic<std::size_t> done = first;
-  parallel_for(points.size() - first, [&](std::size_t i) {
-    results[first + i] = evaluate(points[first + i]);
+  const auto take = [&](std::size_t index, Outcome outcome) {
+    if (!outcome.value) {
+      const std::lock_guard lock(mutex_);
+      rejections_[outcome.rejection] += 1;
+    }
+    results[index] = std::move(outcome.value);
     if (purpose.empty()) return;
     const std::size_t count = ++done;
     user_.progress(purpose, static_cast<double>(count) / static_cast<double>(points.size()),
                    fmt::format("{} of {}", count, points.size()));
-  });
+  };
+  std::vector<std::size_t> open;
+  for (std::size_t index = 0; index < points.size(); ++index) {
+    std::optional<Outcome> known = log != nullptr ? recall(*log, points[index]) : std::nullopt;
+    known ? take(index, std::move(*known)) : open.push_back(index);
+  }
+
+  const auto finish = [&](std::size_t index, Outcome outcome, double seconds) {
+    if (log != nullptr && EvaluationLog::worth_logging(outcome.value, seconds))
+      log->append(key_at(points[index]), outcome.to_record());
+    take(index, std::move(outcome));
+  };
+  const auto compute = [&](std::size_t index) {
+    const Clock::time_point start = Clock::now();
+    Outcome outcome = engine_.evaluate(node_, points[index]);
+    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    if (engine_.services_.cluster != nullptr) store.seconds_each = seconds;
+    finish(index, std::move(outcome), seconds);
+  };
+
+  // The very first point goes alone. What it computes for all the others, such as the halos, then has every
+  // thread, rather than one while the rest wait for it.
+  std::span<const std::size_t> rest = open;
+  if (!rest.empty() && !store.warm.exchange(true)) {
+    compute(rest[0]);
+    rest = rest.subspan(1);
+  }
+  Cluster* const cluster = at_home_ ? engine_.services_.cluster : nullptr;
+  if (cluster == nullptr || !cluster->spread({node_, engine_.graph_.nodes[node_].result_type(), points, rest,
+                                              store.seconds_each, compute, finish})) {
+    parallel_for(rest.size(), [&](std::size_t i) { compute(rest[i]); });
+  }
   return results;
 }
 

@@ -9,29 +9,35 @@
 namespace cosmoloom {
 
 /// What stands behind a `Model`: a node and the graph above it, evaluated in frames of their own. This is the
-/// one place where whole evaluations are spread over threads.
+/// one place where whole evaluations are spread over threads and ranks.
 class Subgraph : public detail::ModelBackend {
  public:
-  /// Progress is reported through `user`.
-  Subgraph(Engine& engine, std::size_t node, const detail::ContextBackend& user)
-      : engine_(engine), node_(node), user_(user) {}
+  /// Progress is reported through `user`. Only a user that is `at_home` has its evaluations logged and spread
+  /// over ranks.
+  Subgraph(Engine& engine, std::size_t node, const detail::ContextBackend& user, bool at_home)
+      : engine_(engine), node_(node), user_(user), at_home_(at_home) {}
 
   std::size_t node() const { return node_; }
   /// How many points were impossible, by reason.
   const std::map<std::string, std::size_t>& rejections() const { return rejections_; }
 
   const std::vector<Parameter>& parameters() const override { return engine_.stores_[node_].parameters; }
+  Ensemble ensemble() const override { return engine_.graph_.nodes[node_].dependence.ensemble; }
   std::vector<std::string> redrawn_nodes() const override;
   std::vector<std::string> fixed_catalogs() const override;
   std::vector<detail::Value> evaluate(std::span<const Point> points, std::string_view purpose) const override;
 
  private:
-  detail::Value evaluate(const Point& point) const;
-  std::vector<std::string> names_of(FunctionRef<bool(const Node&)> chosen) const;
+  /// Null if evaluations are not logged.
+  EvaluationLog* log() const;
+  Key key_at(const Point& point) const;
+  /// What an earlier run found at the point, if it got there.
+  std::optional<Outcome> recall(EvaluationLog& log, const Point& point) const;
 
   Engine& engine_;
   std::size_t node_;
   const detail::ContextBackend& user_;
+  bool at_home_;
   mutable std::mutex mutex_;
   mutable std::map<std::string, std::size_t> rejections_;
 };

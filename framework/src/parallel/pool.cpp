@@ -12,6 +12,8 @@
 #include <exception>
 #include <mutex>
 
+#include "parallel/rank_share.hpp"
+
 namespace cosmoloom {
 
 int default_thread_count() {
@@ -29,6 +31,7 @@ void with_threads(int threads, FunctionRef<void()> work) {
 int thread_count() { return tbb::this_task_arena::max_concurrency(); }
 
 void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> task) {
+  const RankShare::Offer no_sharing_within_a_task(nullptr);
   if (count <= 1 || thread_count() == 1) {
     for (std::size_t i = 0; i < count; ++i) task(i);
     return;

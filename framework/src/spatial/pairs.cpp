@@ -11,6 +11,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "parallel/rank_share.hpp"
 #include "spatial/pair_walk.hpp"
 
 namespace cosmoloom {
@@ -104,14 +105,19 @@ PairWalk plan(const CellGrid& first, const CellGrid* second, const PairBins& bin
 /// Hands out the strips of a grid in order, as tasks that do not depend on the number of threads.
 class Tasks {
  public:
-  Tasks(const CellGrid& grid, std::size_t most)
-      : strips_(grid.strips()),
+  Tasks(const CellGrid& grid, std::size_t most, const RankShare& share)
+      : share_(share),
+        strips_(grid.strips()),
         count_(std::min({most, strips_.size(), block_count(grid.size(), smallest_task)})) {}
 
   std::size_t count() const { return count_; }
   std::size_t workers() const { return std::min<std::size_t>(thread_count(), count_); }
   /// `count()` or more once all are taken.
-  std::size_t take() { return next_++; }
+  std::size_t take() {
+    std::size_t task = next_++;
+    while (!share_.has(task)) task = next_++;
+    return task;
+  }
   std::span<const GridRun> operator[](std::size_t task) const {
     const std::size_t begin = strips_.size() * task / count_;
     return strips_.subspan(begin, strips_.size() * (task + 1) / count_ - begin);
@@ -120,6 +126,7 @@ class Tasks {
  private:
   static constexpr std::size_t smallest_task = 256;
 
+  const RankShare& share_;
   std::span<const GridRun> strips_;
   std::size_t count_;
   std::atomic<std::size_t> next_ = 0;
@@ -132,7 +139,8 @@ constexpr std::size_t most_tasks = 2048;
 std::vector<std::int64_t> count_pairs(const CellGrid& first, const CellGrid* second, const PairBins& bins,
                                       Precision precision) {
   const PairWalk walk = plan(first, second, bins, precision);
-  Tasks tasks(*walk.groups, most_tasks);
+  const RankShare share(first.size() + (second != nullptr ? second->size() : 0));
+  Tasks tasks(*walk.groups, most_tasks, share);
   std::vector<std::int64_t> totals(bins.size());
   std::mutex mutex;
   parallel_for(tasks.workers(), [&](std::size_t) {
@@ -143,6 +151,7 @@ std::vector<std::int64_t> count_pairs(const CellGrid& first, const CellGrid* sec
     const std::lock_guard lock(mutex);
     for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += counts[i];
   });
+  share.add_up(totals);
   return totals;
 }
 
@@ -150,10 +159,12 @@ std::vector<double> sum_over_pairs(const CellGrid& first, const CellGrid* second
                                    Precision precision, std::size_t size,
                                    FunctionRef<void(const PairBatch&, std::span<double>)> add) {
   const PairWalk walk = plan(first, second, bins, precision);
+  const RankShare share(first.size() + (second != nullptr ? second->size() : 0));
   // Each task clears and adds up all the sums, so with many sums there are fewer tasks.
-  Tasks tasks(*walk.groups, std::clamp<std::size_t>((1 << 24) / (size + 1), 64, most_tasks));
+  Tasks tasks(*walk.groups, std::clamp<std::size_t>((1 << 24) / (size + 1), 64, most_tasks), share);
   std::vector<double> totals(size);
   std::vector<std::vector<double>> waiting(tasks.count());
+  std::vector<double> of_all_ranks(share.is_whole() ? 0 : tasks.count() * size);
   std::size_t added = 0;
   std::mutex mutex;
   parallel_for(tasks.workers(), [&](std::size_t) {
@@ -166,6 +177,10 @@ std::vector<double> sum_over_pairs(const CellGrid& first, const CellGrid* second
       const FunctionRef<void(const PairBatch&)> visit = add_batch;
       detail::walk_pairs(walk, tasks[task], {nullptr, &visit});
 
+      if (!share.is_whole()) {
+        std::ranges::copy(sums, &of_all_ranks[task * size]);
+        continue;
+      }
       const std::lock_guard lock(mutex);
       waiting[task] = std::move(sums);
       for (; added < waiting.size() && !waiting[added].empty(); ++added) {
@@ -174,6 +189,9 @@ std::vector<double> sum_over_pairs(const CellGrid& first, const CellGrid* second
       }
     }
   });
+  // In the order of the tasks here too, so that the number of ranks does not change the rounding.
+  share.gather(of_all_ranks);
+  for (std::size_t i = 0; i < of_all_ranks.size(); ++i) totals[i % size] += of_all_ranks[i];
   return totals;
 }
 

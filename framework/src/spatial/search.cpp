@@ -10,6 +10,7 @@
 #include <numbers>
 #include <utility>
 
+#include "parallel/rank_share.hpp"
 #include "spatial/simd_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -120,6 +121,8 @@ template <template <class> class Tally, class... Arguments>
 void tally_groups(const CellGrid& queries, bool try_float, std::span<std::int64_t> totals,
                   const Arguments&... arguments) {
   const std::span<const GridRun> strips = queries.strips();
+  const RankShare share(queries.size());
+  std::vector<std::int64_t> own(totals.size());
   std::atomic<std::size_t> next = 0;
   std::mutex mutex;
   parallel_for(std::min<std::size_t>(thread_count(), strips.size()), [&](std::size_t) HWY_ATTR {
@@ -129,6 +132,7 @@ void tally_groups(const CellGrid& queries, bool try_float, std::span<std::int64_
     Tally<double> exact(arguments...);
     std::vector<std::int64_t> counts(totals.size());
     for (std::size_t s = next++; s < strips.size(); s = next++) {
+      if (!share.has(s)) continue;
       quick.start_strip(queries, strips[s]);
       exact.start_strip(queries, strips[s]);
       for (std::size_t begin = strips[s].begin; begin < strips[s].end; begin += group) {
@@ -140,8 +144,10 @@ void tally_groups(const CellGrid& queries, bool try_float, std::span<std::int64_
       }
     }
     const std::lock_guard lock(mutex);
-    for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += counts[i];
+    for (std::size_t i = 0; i < totals.size(); ++i) own[i] += counts[i];
   });
+  share.add_up(own);
+  for (std::size_t i = 0; i < totals.size(); ++i) totals[i] += own[i];
 }
 
 }  // namespace

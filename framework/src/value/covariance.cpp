@@ -8,6 +8,8 @@ namespace {
 Record with_matrix(Record record, const Covariance& covariance) {
   const std::size_t bins = covariance.mean.values.size();
   if (covariance.mocks) record.set("mocks", *covariance.mocks);
+  if (!covariance.blocks.empty())
+    record.set("blocks", Array<std::int64_t>{{covariance.blocks.size()}, covariance.blocks});
   return record.set("matrix", Array<double>{{bins, bins}, covariance.matrix});
 }
 
@@ -23,6 +25,8 @@ Covariance Covariance::from_record(const Record& record) {
   const std::size_t bins = covariance.mean.values.size();
   if (covariance.matrix.size() != bins * bins) throw BadInput("the stored covariance does not fit its axes");
   if (const auto* mocks = record.find<std::int64_t>("mocks")) covariance.mocks = *mocks;
+  if (const auto* blocks = record.find<Array<std::int64_t>>("blocks"))
+    covariance.blocks.assign(blocks->items.begin(), blocks->items.end());
   return covariance;
 }
 

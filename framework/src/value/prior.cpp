@@ -50,6 +50,13 @@ double Prior::log_density(double x) const {
   return log_norm_ - std::pow((x - mean_) / deviation_, 2) / 2;
 }
 
+double Prior::cumulative(double x) const {
+  x = std::clamp(x, min_, max_);
+  if (shape_ == Shape::uniform) return (x - min_) / (max_ - min_);
+  if (shape_ == Shape::log_uniform) return std::log(x / min_) / std::log(max_ / min_);
+  return (gsl_cdf_ugaussian_P((x - mean_) / deviation_) - first_) / (last_ - first_);
+}
+
 double Prior::quantile(double u) const {
   const double x = shape_ == Shape::uniform ? std::lerp(min_, max_, u)
                    : shape_ == Shape::log_uniform

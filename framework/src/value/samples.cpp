@@ -20,6 +20,13 @@ void for_each_optional(MaybeConstColumn& column, const Visit& visit) {
   visit("effective_samples", column.effective_samples);
 }
 
+template <class MaybeConstSamples, class Visit>
+void for_each_overall(MaybeConstSamples& samples, const Visit& visit) {
+  visit("data_points", samples.data_points);
+  visit("log_evidence", samples.log_evidence);
+  visit("log_evidence_error", samples.log_evidence_error);
+}
+
 std::string getdist_label(const SampleColumn& column) {
   std::string label;
   for (const char c : column.latex) {
@@ -51,10 +58,14 @@ Record Samples::to_record() const {
     Record stored;
     stored.set("weights", chain.weights).set("log_posteriors", chain.log_posteriors);
     stored.set("values", Array<double>{{chain.weights.size(), columns.size()}, chain.values});
+    if (!chain.births.empty())
+      stored.set("log_likelihoods", chain.log_likelihoods).set("births", chain.births);
     stored_chains.set(fmt::format("{}", stored_chains.entries().size() + 1), std::move(stored));
   }
   record.set("sampler", sampler).set("converged", std::int64_t{converged}).set("column_order", names);
-  if (data_points) record.set("data_points", *data_points);
+  for_each_overall(*this, [&](std::string_view name, const std::optional<double>& field) {
+    if (field) record.set(name, *field);
+  });
   return record.set("columns", std::move(stored_columns))
       .set("chains", std::move(stored_chains))
       .set("extras", extras);
@@ -75,6 +86,10 @@ Samples Samples::from_record(const Record& record) {
   for (const auto& entry : chains.entries()) {
     const auto& stored = chains.get<Record>(entry.name);
     Chain chain{stored.numbers("weights"), stored.numbers("log_posteriors"), stored.numbers("values")};
+    if (stored.find<Array<double>>("births") != nullptr) {
+      chain.log_likelihoods = stored.numbers("log_likelihoods");
+      chain.births = stored.numbers("births");
+    }
     const std::size_t rows = chain.weights.size();
     if (chain.log_posteriors.size() != rows || chain.values.size() != rows * samples.columns.size()) {
       throw BadInput("the arrays of stored chain {} differ in length", entry.name);
@@ -82,7 +97,9 @@ Samples Samples::from_record(const Record& record) {
     samples.chains.push_back(std::move(chain));
   }
   samples.converged = record.get<std::int64_t>("converged") != 0;
-  if (const auto* points = record.find<double>("data_points")) samples.data_points = *points;
+  for_each_overall(samples, [&](std::string_view name, std::optional<double>& field) {
+    if (const auto* number = record.find<double>(name)) field = *number;
+  });
   samples.extras = record.get<Record>("extras");
   return samples;
 }
@@ -99,16 +116,22 @@ void Samples::write_files(const std::string& folder, const std::string& name) co
   write_text(root + ".ranges", ranges);
   write_text(root + ".properties.ini",
              fmt::format("sampler={}\nburn_removed=T\ncosmoloom_format_version=1\n", sampler));
+  std::string dead;
   for (std::size_t c = 0; c < chains.size(); ++c) {
     const Chain& chain = chains[c];
     std::string rows;
     for (std::size_t row = 0; row < chain.weights.size(); ++row) {
       const auto values = std::span(chain.values).subspan(row * columns.size(), columns.size());
+      if (!chain.births.empty())
+        dead += fmt::format("{:.17g} {:.17g} {:.17g}\n", fmt::join(values, " "), chain.log_likelihoods[row],
+                            chain.births[row]);
+      if (chain.weights[row] == 0) continue;
       rows += fmt::format("{:.17g} {:.17g} {:.17g}\n", chain.weights[row], -chain.log_posteriors[row],
                           fmt::join(values, " "));
     }
     write_text(fmt::format("{}_{}.txt", root, c + 1), rows);
   }
+  if (!dead.empty()) write_text(root + "_dead-birth.txt", dead);
 }
 
 }  // namespace cosmoloom

@@ -24,6 +24,7 @@ Marginal marginal(const Samples& samples, std::size_t column) {
   double total = 0, sum = 0, squares = 0;
   for (const Chain& chain : samples.chains) {
     for (std::size_t row = 0; row < chain.weights.size(); ++row) {
+      if (chain.weights[row] == 0) continue;
       const auto [value, weight] =
           draws.emplace_back(chain.values[row * samples.columns.size() + column], chain.weights[row]);
       total += weight;
@@ -97,6 +98,9 @@ Record Samples::brief() const {
   Record record, fit;
   fit.set("log_posterior", best.log_posterior).set("chi2", best.chi2).set("dof", best.degrees_of_freedom);
   record.set("parameters", std::move(parameters)).set("best_fit", std::move(fit));
+  if (log_evidence)
+    record.set("log_evidence", *log_evidence)
+        .set("log_evidence_error", log_evidence_error.value_or(undefined));
   record.set("sampler", sampler).set("converged", std::int64_t{converged});
   for (const auto& [name, item] : extras.entries()) record.set(name, item);
   return record;
@@ -127,7 +131,12 @@ std::string Samples::text() const {
     text += fmt::format("best fit: chi2 = {:.1f} for {:.0f} degrees of freedom\n", best.chi2,
                         best.degrees_of_freedom);
   }
+  if (log_evidence)
+    text += fmt::format("evidence: ln Z = {:.3f} +- {:.3f}\n", *log_evidence,
+                        log_evidence_error.value_or(undefined));
   text += converged ? "converged" : "NOT CONVERGED";
+  if (r_hat == 0 && std::isfinite(effective_samples))
+    text += fmt::format(": {:.0f} effective samples", effective_samples);
   if (r_hat > 0)
     text +=
         fmt::format(": R-hat at most {:.4f}, at least {:.0f} effective samples", r_hat, effective_samples);
