@@ -92,7 +92,7 @@ BaoFit fit_bao(const BaoTemplate& fiducial, const Summary& data, const Covarianc
       data.axes[0].edges.size() != data.values.size() + 1) {
     throw BadInput("the correlation ({}) must be in bins of r alone, with their edges", data.statistic);
   }
-  const Residuals residuals(data, covariance, {}, MockCorrection::hartlap);
+  const Residuals residuals(data, covariance, {});
   const std::vector<std::size_t>& bins = residuals.bins();
   if (bins.size() < 6) throw BadInput("{} bins are too few for the 5 parameters of the fit", bins.size());
   fiducial.require_range(range.min * data.axes[0].edges[bins.front()],

@@ -5,52 +5,69 @@
 namespace cosmoloom::models {
 namespace {
 
-std::vector<double> continued(const Polynomial& polynomial, std::vector<double> x, double radius) {
-  if (polynomial.outputs == 0) return {};
-  if (radius <= 1) return polynomial(x);
+std::vector<double> continued(const LinearModel& model, std::vector<double> x, double radius) {
+  if (model.outputs == 0) return {};
+  if (radius <= 1) return model(x);
   for (double& coordinate : x) coordinate /= radius;
-  std::vector<double> values = polynomial(x);
-  // The first coefficients are the values at the centre.
-  for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = std::lerp(polynomial.coefficients[i], values[i], radius);
+  std::vector<double> values = model(x);
+  // A sum of features, of which only the constant is left at the centre unless there is a network.
+  const std::vector<double> centre =
+      model.features.layers.empty() ? std::vector<double>() : model(std::vector<double>(x.size()));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double middle = centre.empty() ? model.coefficients[i] : centre[i];
+    values[i] = middle + radius * (values[i] - middle);
+  }
   return values;
-}
-
-Record record_of(const Polynomial& polynomial) {
-  Record record;
-  record.set("degree", static_cast<std::int64_t>(polynomial.degree))
-      .set("outputs", static_cast<std::int64_t>(polynomial.outputs));
-  return record.set("coefficients", polynomial.coefficients);
-}
-
-Polynomial polynomial_from(const Record& record) {
-  return {static_cast<std::size_t>(record.get<std::int64_t>("degree")),
-          static_cast<std::size_t>(record.get<std::int64_t>("outputs")), record.numbers("coefficients")};
 }
 
 }  // namespace
 
 Summary Emulator::predict(std::span<const double> parameters) const {
   const std::vector<double> x = region.to_ball(parameters);
-  const double radius = region.radius_of(parameters);
+  const double radius = std::sqrt(dot(x, x));
   Summary summary = layout;
   summary.values = continued(values, x, radius);
   for (const double logarithm : continued(log_density, x, radius))
     summary.number_density = std::exp(logarithm);
-  if (radius > 1) summary.caveat = "the emulator is outside the region that it was trained in";
+  bool outside = radius > 1;
+  for (std::size_t p = 0; p < x.size(); ++p)
+    outside = outside || parameters[p] < lowest[p] || parameters[p] > highest[p];
+  if (outside) summary.caveat = "the emulator is outside the region that it was trained in";
   return summary;
 }
 
 Record Emulator::to_record() const {
   Record record;
-  record.set("region", region.to_record()).set("values", record_of(values));
-  return record.set("log_density", record_of(log_density)).set("layout", layout.to_record());
+  record.set("format_version", format_version)
+      .set("parameters", names)
+      .set("region", region.to_record())
+      .set("values", values.to_record());
+  record.set("lowest", lowest).set("highest", highest);
+  return record.set("log_density", log_density.to_record())
+      .set("layout", layout.to_record())
+      .set("report", report);
 }
 
 Emulator Emulator::from_record(const Record& record) {
-  return {Ellipsoid::from_record(record.get<Record>("region")), polynomial_from(record.get<Record>("values")),
-          polynomial_from(record.get<Record>("log_density")),
-          Summary::from_record(record.get<Record>("layout"))};
+  if (const auto version = record.get<std::int64_t>("format_version"); version > format_version) {
+    throw BadInput("the emulator has format version {}, but this Cosmoloom reads up to {}; upgrade it",
+                   version, format_version);
+  }
+  const auto& names = record.get<std::vector<std::string>>("parameters");
+  Emulator emulator{names,
+                    Ellipsoid::from_record(record.get<Record>("region")),
+                    LinearModel::from_record(record.get<Record>("values"), names.size()),
+                    LinearModel::from_record(record.get<Record>("log_density"), names.size()),
+                    Summary::from_record(record.get<Record>("layout")),
+                    record.numbers("lowest"),
+                    record.numbers("highest"),
+                    record.get<Record>("report")};
+  if (record.get<Record>("region").numbers("centre").size() != names.size() ||
+      emulator.lowest.size() != names.size() || emulator.highest.size() != names.size() ||
+      emulator.values.outputs != emulator.layout.values.size()) {
+    throw BadInput("the parts of the stored emulator do not fit each other");
+  }
+  return emulator;
 }
 
 }  // namespace cosmoloom::models

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "models/inference/annealing.hpp"
+#include "models/inference/derivatives.hpp"
+#include "models/inference/design.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::models {
@@ -24,37 +26,47 @@ struct TrainingSet {
 class Trainer {
  public:
   Trainer(const TrainingTask& task, const Random& random)
-      : task_(task), random_(random), data_alone_(task.data, task.covariance, {}, MockCorrection::hartlap) {}
+      : task_(task), random_(random), data_alone_(task.data, task.covariance, {}) {}
 
-  Trained train() {
+  Emulator train() {
     const std::size_t size = task_.parameters.size();
-    const std::size_t needed = least_points_per_term * term_count(size, task_.degree + 1);
+    const std::size_t needed = least_points_per_term * terms_needed();
     if (task_.points < needed) {
       throw BadInput(
-          "degree {} in {} parameters needs at least {} points, not {}; raise \"points\" or lower \"degree\"",
-          task_.degree, size, needed, task_.points);
+          "this emulator needs at least {} points for {} parameters, not {}; raise \"points\" or make it "
+          "smaller",
+          needed, size, task_.points);
     }
     const std::size_t per_round = std::max(task_.points / 10, 10 * term_count(size, search_degree));
 
-    Points points = draw_from_priors(task_.parameters, per_round, next_stream());
+    Points points = latin_design(task_.parameters, per_round, next_stream());
     Ellipsoid region = Ellipsoid::around(points, task_.parameters, 0.5);
     std::size_t round = 0;
     bool settled = false;
     while (!settled && round < most_rounds) {
       if (round++ > 0) points = region.draw(per_round, task_.parameters, next_stream());
       simulate(points, fmt::format("searching, round {}", round));
-      const TrainingSet set = within(region, search_degree);
-      const PolynomialFit fit(set.inputs, set.values, search_degree);
+      const TrainingSet set = within(region, term_count(size, search_degree));
+      const LinearFit fit(set.inputs, set.values, {search_degree});
       // The scatter about the fit counts as its error, which keeps the next region wide enough.
-      const Points plausible = explore(region, fit.polynomial(), fit.scatter());
+      const Points plausible = explore(region, fit.model(), fit.scatter());
       Ellipsoid next = Ellipsoid::around(plausible, task_.parameters, region_tail);
       settled = next.size() > 0.75 * region.size() && share_outside(region, plausible) < 0.02;
+      if (settled) {
+        // Unless it has stalled because the polynomial is too poor to tell where the model fits.
+        if (Ellipsoid closer = around_best(region); closer.size() < 0.9 * region.size() && is_poor(fit)) {
+          next = std::move(closer);
+          settled = false;
+        }
+      }
       region = std::move(next);
     }
+    region = region.scaled(task_.widen);
     simulate(region.draw(task_.points, task_.parameters, next_stream()), "training");
     Emulator emulator = fit_in(region);
-    const double error = data_alone_.relative_size(emulator.layout.model_error->covariance);
-    return {std::move(emulator), round, evaluations_, settled, error};
+    emulator.report.set("rounds", static_cast<std::int64_t>(round)).set("settled", std::int64_t{settled});
+    emulator.report.set("evaluations", static_cast<std::int64_t>(evaluations_));
+    return emulator;
   }
 
  private:
@@ -71,7 +83,7 @@ class Trainer {
     }
   }
 
-  TrainingSet within(const Ellipsoid& region, std::size_t degree) const {
+  TrainingSet within(const Ellipsoid& region, std::size_t terms) const {
     TrainingSet set;
     for (const auto& [point, summary] : examples_) {
       if (region.radius_of(point) > 1) continue;
@@ -79,17 +91,17 @@ class Trainer {
       set.values.push_back(summary->values);
       if (summary->number_density) set.log_densities.push_back({std::log(*summary->number_density)});
     }
-    if (set.inputs.size() < 2 * term_count(task_.parameters.size(), degree)) {
+    if (set.inputs.size() < 2 * terms) {
       throw BadInput("only {} of the training points are possible, too few for a fit; narrow the priors",
                      set.inputs.size());
     }
     return set;
   }
 
-  /// Draws from the posterior that a polynomial gives. They may lie a little outside its region, so that a
+  /// Draws from the posterior that a fitted model gives. They may lie a little outside its region, so that a
   /// search can move.
-  Points explore(const Ellipsoid& region, const Polynomial& polynomial, std::span<const double> error) {
-    const Residuals residuals(task_.data, task_.covariance, {.error = error}, MockCorrection::hartlap);
+  Points explore(const Ellipsoid& region, const LinearModel& model, std::span<const double> error) {
+    const Residuals residuals(task_.data, task_.covariance, {.error = error});
     const auto likelihood = [&](const Points& points) {
       Likelihoods results(points.size());
       parallel_for(points.size(), [&](std::size_t i) {
@@ -98,7 +110,7 @@ class Trainer {
         const double radius = region.radius_of(points[i]), reach = 1.3;
         std::vector<double> x = region.to_ball(points[i]);
         for (double& coordinate : x) coordinate *= std::min(1.0, reach / radius);
-        const double chi2 = residuals.chi2(polynomial(x)) + std::pow(30 * std::max(0.0, radius - reach), 2);
+        const double chi2 = residuals.chi2(model(x)) + std::pow(30 * std::max(0.0, radius - reach), 2);
         results[i] = std::make_shared<Scalar>(Scalar{-chi2 / 2});
       });
       return results;
@@ -107,47 +119,150 @@ class Trainer {
     return points_of(anneal({task_.parameters, likelihood}, population, next_stream(), [](double) {}));
   }
 
+  /// For single evaluations, which have noise of their own.
+  Residuals direct_residuals() const {
+    return {task_.data, task_.covariance, ModelNoise::of(*examples_.back().second)};
+  }
+
+  bool is_poor(const LinearFit& fit) const { return direct_residuals().relative_size(fit.scatter()) > 2; }
+
+  /// Around the fifth of the region's evaluations that fit best, and any others that fit about as well as the
+  /// best.
+  Ellipsoid around_best(const Ellipsoid& region) const {
+    const Residuals residuals = direct_residuals();
+    std::vector<std::pair<double, std::vector<double>>> ranked;
+    for (const auto& [point, summary] : examples_) {
+      if (region.radius_of(point) <= 1) ranked.emplace_back(residuals.chi2(summary->values), point);
+    }
+    std::ranges::sort(ranked);
+    const double allowed =
+        ranked[0].first + 30 + 6 * std::sqrt(2 * static_cast<double>(residuals.bins().size()));
+    Points best;
+    for (const auto& [chi2, point] : ranked) {
+      if (5 * best.size() < ranked.size() || best.size() < 3 * point.size() + 3 || chi2 < allowed)
+        best.push_back(point);
+    }
+    return Ellipsoid::around(best, task_.parameters, 0.5);
+  }
+
   static double share_outside(const Ellipsoid& region, const Points& points) {
     const auto outside =
         std::ranges::count_if(points, [&](const auto& point) { return region.radius_of(point) > 1; });
     return static_cast<double>(outside) / static_cast<double>(points.size());
   }
 
+  /// The features of the largest fit that will be made.
+  std::size_t terms_needed() const {
+    const std::size_t size = task_.parameters.size();
+    const auto* network = std::get_if<NetworkShape>(&task_.form);
+    return network != nullptr ? term_count(size, 1) + network->widths.back()
+                              : term_count(size, std::get<std::size_t>(task_.form) + 1);
+  }
+
+  Features features_for(const TrainingSet& set) {
+    const auto* network = std::get_if<NetworkShape>(&task_.form);
+    if (network == nullptr) return {std::get<std::size_t>(task_.form)};
+    std::vector<std::vector<double>> whitened;
+    for (const auto& values : set.values) whitened.push_back(data_alone_.whitened(values));
+    return {1, train_network(set.inputs, whitened, *network, next_stream(),
+                             [&](double share) { task_.progress("fitting the network", share); })};
+  }
+
   Emulator fit_in(const Ellipsoid& region) {
-    const TrainingSet set = within(region, task_.degree + 1);
-    const PolynomialFit fit(set.inputs, set.values, task_.degree),
-        finer(set.inputs, set.values, task_.degree + 1);
-    Emulator emulator{region, fit.polynomial(), {}, *examples_.back().second};
-    if (set.log_densities.size() == set.inputs.size()) {
-      emulator.log_density = PolynomialFit(set.inputs, set.log_densities, task_.degree).polynomial();
+    const TrainingSet set = within(region, terms_needed());
+    const LinearFit fit(set.inputs, set.values, features_for(set));
+    const Features& features = fit.model().features;
+    Emulator emulator{{}, region, fit.model(), {}, *examples_.back().second};
+    for (const Parameter& parameter : task_.parameters) {
+      emulator.names.push_back(parameter.name);
+      emulator.lowest.push_back(parameter.prior.min());
+      emulator.highest.push_back(parameter.prior.max());
     }
-    // Measured over the whole region first, and then over the posterior that this gives.
-    Points probes;
-    for (const auto& point : explore(region, fit.polynomial(), error_of(fit, finer, set.inputs)))
-      probes.push_back(region.to_ball(point));
+    if (set.log_densities.size() == set.inputs.size())
+      emulator.log_density = LinearFit(set.inputs, set.log_densities, features).model();
+
+    // A polynomial's error shows against the next degree: over the whole region first, and then over the
+    // posterior that this gives. A network has no next degree, so its error is what the held-out evaluations
+    // show.
+    std::optional<LinearFit> finer;
+    if (features.layers.empty()) finer.emplace(set.inputs, set.values, Features{features.degree + 1});
+    const Points posterior =
+        explore(region, fit.model(), finer ? error_against(fit, *finer, set.inputs) : std::vector<double>());
+    const TrainingSet held_out = residuals_at(posterior, emulator);
+    const LinearFit trend(held_out.inputs, held_out.values, {1});
+    const std::vector<double> seen =
+        mean_square(held_out.inputs, [&](const auto& x) { return trend.model()(x); });
+
     Summary& layout = emulator.layout;
-    layout.model_error = ModelError::of(error_of(fit, finer, probes));
+    layout.model_error = ModelError::of(finer ? error_against(fit, *finer, held_out.inputs) : seen);
     layout.realisations = 0;
     layout.extras = {};
+
+    const auto tests = static_cast<double>(held_out.inputs.size());
+    const double scatter = data_alone_.relative_size(trend.scatter());
+    const double noise = scatter * scatter * static_cast<double>(task_.parameters.size() + 1) / tests;
+    emulator.report.set("error", data_alone_.relative_size(layout.model_error->covariance));
+    emulator.report.set("held_out_error",
+                        std::sqrt(std::max(0.0, std::pow(data_alone_.relative_size(seen), 2) - noise)));
+    emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, emulator))
+        .set("shift_noise", scatter / std::sqrt(tests));
     return emulator;
   }
 
+  /// New evaluations less the emulator's predictions.
+  TrainingSet residuals_at(const Points& points, const Emulator& emulator) {
+    examples_.clear();
+    simulate(points, "checking");
+    TrainingSet set;
+    for (const auto& [point, summary] : examples_) {
+      set.inputs.push_back(emulator.region.to_ball(point));
+      std::vector<double>& residual = set.values.emplace_back(summary->values);
+      std::ranges::transform(residual, emulator.predict(point).values, residual.begin(), std::minus());
+    }
+    if (2 * set.inputs.size() < points.size())
+      throw BadInput("the model is empty or impossible in most of the emulator's posterior");
+    return set;
+  }
+
+  /// How far each mean would move, in standard deviations, were `offset` added to the emulator: to first
+  /// order, its covariance with the change in ln L.
+  std::vector<double> shifts_from(const std::vector<double>& offset, const Points& posterior,
+                                  const Emulator& emulator) const {
+    const std::vector<double> white_offset = data_alone_.whitened(offset);
+    Points rows = posterior;
+    for (auto& row : rows)
+      row.push_back(-dot(white_offset, data_alone_.whitened(emulator.predict(row).values)));
+    const std::vector<double> covariance = moments(rows).covariance;
+    const std::size_t size = task_.parameters.size();
+    std::vector<double> shifts;
+    for (std::size_t p = 0; p < size; ++p)
+      shifts.push_back(covariance[p * (size + 1) + size] / std::sqrt(covariance[p * (size + 2)]));
+    return shifts;
+  }
+
+  /// The mean of f fᵀ over the probes.
+  static std::vector<double> mean_square(const Points& probes,
+                                         FunctionRef<std::vector<double>(const std::vector<double>&)> f) {
+    std::vector<std::vector<double>> values;
+    for (const auto& x : probes) values.push_back(f(x));
+    auto [mean, square] = moments(values);
+    for (std::size_t i = 0; i < square.size(); ++i)
+      square[i] += mean[i / mean.size()] * mean[i % mean.size()];
+    return square;
+  }
+
   /// The error of the fitted mean, averaged over the probes: the training noise that is left in it, and how
-  /// far it moves when the degree is raised.
-  static std::vector<double> error_of(const PolynomialFit& fit, const PolynomialFit& finer,
-                                      const Points& probes) {
-    const auto count = static_cast<double>(probes.size());
-    std::vector<std::vector<double>> shifts;
+  /// far it moves in a finer fit.
+  static std::vector<double> error_against(const LinearFit& fit, const LinearFit& finer,
+                                           const Points& probes) {
+    std::vector<double> error = mean_square(probes, [&](const std::vector<double>& x) {
+      std::vector<double> shift = finer.model()(x);
+      std::ranges::transform(shift, fit.model()(x), shift.begin(), std::minus());
+      return shift;
+    });
     double leverage = 0;
-    for (const auto& x : probes) {
-      std::vector<double>& shift = shifts.emplace_back(finer.polynomial()(x));
-      std::ranges::transform(shift, fit.polynomial()(x), shift.begin(), std::minus());
-      leverage += fit.leverage(x) / count;
-    }
-    auto [mean, error] = moments(shifts);
-    for (std::size_t i = 0; i < error.size(); ++i) {
-      error[i] += mean[i / mean.size()] * mean[i % mean.size()] + leverage * finer.scatter()[i];
-    }
+    for (const auto& x : probes) leverage += fit.leverage(x) / static_cast<double>(probes.size());
+    for (std::size_t i = 0; i < error.size(); ++i) error[i] += leverage * finer.scatter()[i];
     return error;
   }
 
@@ -161,7 +276,7 @@ class Trainer {
 
 }  // namespace
 
-Trained train_emulator(const TrainingTask& task, const Random& random) {
+Emulator train_emulator(const TrainingTask& task, const Random& random) {
   return Trainer(task, random).train();
 }
 

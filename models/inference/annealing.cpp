@@ -46,7 +46,7 @@ std::vector<Walker> possible_draws(const Posterior& posterior, std::size_t popul
   std::vector<Walker> walkers;
   for (std::size_t batch = 0; batch < most_batches && 2 * walkers.size() < population; ++batch) {
     for (Walker& walker :
-         posterior.evaluate(draw_from_priors(posterior.parameters, population, Random(random.bits(batch))))) {
+         posterior.evaluate(posterior.draw_from_prior(population, Random(random.bits(batch))))) {
       if (std::isfinite(walker.log_likelihood())) walkers.push_back(std::move(walker));
     }
   }
@@ -85,6 +85,13 @@ std::vector<Walker> anneal(const Posterior& posterior, std::size_t population, c
     report(beta < 1 ? 1 - std::log(beta) / std::log(first_beta) : 1);
   }
   return walkers;
+}
+
+std::vector<Walker> find_posterior(const Posterior& posterior, std::size_t least, const Random& random,
+                                   const SamplerReports& reports) {
+  const std::size_t population = std::max({std::size_t{200}, 40 * posterior.parameters.size(), least});
+  return anneal(posterior, population, random,
+                [&](double share) { reports.progress("finding the posterior", share, {}); });
 }
 
 }  // namespace cosmoloom::models

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/inference/posterior.hpp"
+#include "models/inference/sample_table.hpp"
 
 namespace cosmoloom::models {
 
@@ -9,5 +9,9 @@ namespace cosmoloom::models {
 /// `report` is told the share of the way done.
 std::vector<Walker> anneal(const Posterior& posterior, std::size_t population, const Random& random,
                            FunctionRef<void(double)> report);
+
+/// The same with a population that suits the number of parameters, and is at least `least`.
+std::vector<Walker> find_posterior(const Posterior& posterior, std::size_t least, const Random& random,
+                                   const SamplerReports& reports);
 
 }  // namespace cosmoloom::models

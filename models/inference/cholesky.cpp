@@ -1,8 +1,11 @@
 #include "models/inference/cholesky.hpp"
 
+#include <gsl/gsl_eigen.h>
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <cmath>
+#include <memory>
 
 namespace cosmoloom::models {
 namespace {
@@ -35,6 +38,24 @@ void Cholesky::whiten(std::span<double> x) const {
   MatrixView(lower_.data(), n, n).triangularView<Eigen::Lower>().solveInPlace(view(x));
 }
 
+void Cholesky::whiten_transposed(std::span<double> x) const {
+  for (std::size_t j = size_; j-- > 0;) {
+    const auto column = std::span(lower_).subspan(j * size_ + j, size_ - j);
+    x[j] = (x[j] - dot(column.subspan(1), x.subspan(j + 1))) / column[0];
+  }
+}
+
+std::vector<double> Cholesky::inverse() const {
+  std::vector<double> matrix(size_ * size_);
+  for (std::size_t j = 0; j < size_; ++j) {
+    const auto column = std::span(matrix).subspan(j * size_, size_);
+    column[j] = 1;
+    whiten(column);
+    whiten_transposed(column);
+  }
+  return matrix;
+}
+
 void Cholesky::colour(std::span<double> x) const {
   const auto n = static_cast<Index>(size_);
   view(x) = MatrixView(lower_.data(), n, n) * view(x);
@@ -49,6 +70,26 @@ double Cholesky::log_determinant() const {
   double sum = 0;
   for (std::size_t j = 0; j < size_; ++j) sum += 2 * std::log(lower_[j * size_ + j]);
   return sum;
+}
+
+std::vector<Eigenmode> eigenmodes(std::span<const double> matrix, std::size_t size) {
+  std::vector<double> work(matrix.begin(), matrix.end()), values(size), vectors(size * size);
+  gsl_matrix_view work_view = gsl_matrix_view_array(work.data(), size, size),
+                  vectors_view = gsl_matrix_view_array(vectors.data(), size, size);
+  gsl_vector_view values_view = gsl_vector_view_array(values.data(), size);
+  const std::unique_ptr<gsl_eigen_symmv_workspace, decltype(&gsl_eigen_symmv_free)> space(
+      gsl_eigen_symmv_alloc(size), gsl_eigen_symmv_free);
+  gsl_eigen_symmv(&work_view.matrix, &values_view.vector, &vectors_view.matrix, space.get());
+  gsl_eigen_symmv_sort(&values_view.vector, &vectors_view.matrix, GSL_EIGEN_SORT_VAL_DESC);
+
+  std::vector<Eigenmode> modes;
+  for (std::size_t j = 0; j < size; ++j) {
+    std::vector<double> vector(size);
+    for (std::size_t i = 0; i < size; ++i) vector[i] = vectors[i * size + j];
+    if (*std::ranges::max_element(vector, {}, [](double x) { return std::abs(x); }) < 0) view(vector) *= -1;
+    modes.push_back({values[j], std::move(vector)});
+  }
+  return modes;
 }
 
 Moments moments(const std::vector<std::vector<double>>& rows) {

@@ -23,10 +23,13 @@ class Cholesky {
   std::size_t size() const { return size_; }
   /// x becomes L⁻¹ x, whose squared length is χ².
   void whiten(std::span<double> x) const;
+  /// x becomes L⁻ᵀ x.
+  void whiten_transposed(std::span<double> x) const;
   /// x becomes L x, which turns unit normals into draws with this covariance.
   void colour(std::span<double> x) const;
   double chi2(std::vector<double> x) const;
   double log_determinant() const;
+  std::vector<double> inverse() const;
 
  private:
   std::size_t size_;
@@ -40,5 +43,19 @@ struct Moments {
 
 /// Of at least two rows of equal length. A NaN spoils only its own column.
 Moments moments(const std::vector<std::vector<double>>& rows);
+
+struct Eigenmode {
+  double value;
+  std::vector<double> vector;  ///< Of length 1, with its largest entry positive
+};
+
+/// Of a symmetric matrix, the largest first.
+std::vector<Eigenmode> eigenmodes(std::span<const double> matrix, std::size_t size);
+
+inline double dot(std::span<const double> a, std::span<const double> b) {
+  double sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) sum += a[i] * b[i];
+  return sum;
+}
 
 }  // namespace cosmoloom::models

@@ -1,9 +1,7 @@
 #include "models/inference/mcmc.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
-#include <map>
 
 #include "models/inference/annealing.hpp"
 #include "models/inference/convergence.hpp"
@@ -17,14 +15,11 @@ struct Start {
 };
 
 Start start_from_prior(const Posterior& posterior, std::size_t chains, const Random& random,
-                       const McmcReports& reports) {
-  const std::size_t population = std::max({std::size_t{200}, 40 * posterior.parameters.size(), chains});
-  const std::vector<Walker> found = anneal(posterior, population, random, [&](double share) {
-    reports.progress("finding the posterior", share, {});
-  });
+                       const SamplerReports& reports) {
+  const std::vector<Walker> found = find_posterior(posterior, chains, random, reports);
   Start start{{}, Proposal(spread_of(points_of(found), posterior.parameters))};
   for (std::size_t chain = 0; chain < chains; ++chain)
-    start.walkers.push_back(found[chain * population / chains]);
+    start.walkers.push_back(found[chain * found.size() / chains]);
   return start;
 }
 
@@ -32,8 +27,8 @@ Start start_from_values(const Posterior& posterior, std::size_t chains) {
   const std::size_t size = posterior.parameters.size();
   std::vector<double> point, covariance(size * size);
   for (const Parameter& parameter : posterior.parameters) {
-    const double width = parameter.prior.quantile(0.84) - parameter.prior.quantile(0.16);
-    covariance[point.size() * (size + 1)] = std::pow(parameter.proposal.value_or(width / 30), 2);
+    covariance[point.size() * (size + 1)] =
+        std::pow(parameter.proposal.value_or(parameter.prior.width() / 30), 2);
     point.push_back(parameter.fiducial);
   }
   const Walker walker = posterior.evaluate({point})[0];
@@ -43,7 +38,7 @@ Start start_from_values(const Posterior& posterior, std::size_t chains) {
 }
 
 /// Learns the proposal from one window of steps after another, until the posterior's volume has settled.
-void warm_up(Start& start, const Posterior& posterior, const Random& random, const McmcReports& reports) {
+void warm_up(Start& start, const Posterior& posterior, const Random& random, const SamplerReports& reports) {
   constexpr int least_windows = 3, most_windows = 30;
   const std::size_t size = posterior.parameters.size(),
                     steps = std::max(40 * size, 100 * size * size / start.walkers.size());
@@ -72,79 +67,40 @@ void warm_up(Start& start, const Posterior& posterior, const Random& random, con
 class History {
  public:
   History(std::span<const Parameter> parameters, const std::vector<Walker>& walkers)
-      : size_(parameters.size()), samples_{"mcmc"}, traces_(size_, Points(walkers.size())) {
-    for (const Parameter& p : parameters) {
-      samples_.columns.push_back({p.name, p.latex, false, p.prior.min(), p.prior.max(),
-                                  p.has_value ? std::optional(p.fiducial) : std::nullopt});
-    }
-    samples_.columns.push_back({"log_likelihood", "\\ln L", true});
-    samples_.columns.push_back({"log_prior", "\\ln \\pi", true});
-    has_chi2_ = walkers[0].likelihood->detail("chi2").has_value();
-    if (has_chi2_) samples_.columns.push_back({"chi2", "\\chi^2", true});
-    for (const Parameter& p : parameters) {
-      if (std::ranges::count(samples_.columns, p.name, &SampleColumn::name) > 1) {
-        throw BadInput("the chains have a column \"{}\" of their own; rename the parameter", p.name);
-      }
-    }
-    samples_.data_points = walkers[0].likelihood->detail("data_points");
-    samples_.chains.resize(walkers.size());
-  }
+      : table_("mcmc", parameters, *walkers[0].likelihood, walkers.size()),
+        traces_(parameters.size(), Points(walkers.size())) {}
 
   void add(const std::vector<Walker>& walkers) {
     for (std::size_t c = 0; c < walkers.size(); ++c) {
-      const Walker& walker = walkers[c];
-      Chain& chain = samples_.chains[c];
-      for (std::size_t p = 0; p < size_; ++p) traces_[p][c].push_back(walker.point[p]);
-      if (!walker.likelihood->caveat.empty()) caveats_[walker.likelihood->caveat] += 1;
-      if (steps_ > 0 && std::equal(walker.point.begin(), walker.point.end(),
-                                   &chain.values[chain.values.size() - samples_.columns.size()])) {
-        chain.weights.back() += 1;
-        continue;
-      }
-      chain.weights.push_back(1);
-      chain.log_posteriors.push_back(walker.log_prior + walker.log_likelihood());
-      chain.values.insert(chain.values.end(), walker.point.begin(), walker.point.end());
-      chain.values.insert(chain.values.end(), {walker.log_likelihood(), walker.log_prior});
-      if (has_chi2_) chain.values.push_back(walker.likelihood->detail("chi2").value_or(std::nan("")));
+      table_.add(c, walkers[c], 1);
+      for (std::size_t p = 0; p < traces_.size(); ++p) traces_[p][c].push_back(walkers[c].point[p]);
     }
-    steps_ += 1;
   }
 
   /// Gives each parameter its diagnostics, and returns the worst.
   Convergence diagnose_all() {
     Convergence worst{0, std::numeric_limits<double>::infinity()};
-    for (std::size_t p = 0; p < size_; ++p) {
+    for (std::size_t p = 0; p < traces_.size(); ++p) {
       const Convergence own = diagnose(traces_[p]);
-      samples_.columns[p].r_hat = own.r_hat;
-      samples_.columns[p].effective_samples = own.effective_samples;
+      table_.samples.columns[p].r_hat = own.r_hat;
+      table_.samples.columns[p].effective_samples = own.effective_samples;
       worst = {std::max(worst.r_hat, own.r_hat), std::min(worst.effective_samples, own.effective_samples)};
     }
     return worst;
   }
 
-  void warn_of_caveats(const McmcReports& reports) const {
-    for (const auto& [caveat, count] : caveats_) {
-      const double share = count / static_cast<double>(steps_ * samples_.chains.size());
-      if (share >= 0.005)
-        reports.warning(fmt::format("in {:.1f}% of the posterior, {}", 100 * share, caveat));
-    }
-  }
-
-  std::size_t steps() const { return steps_; }
-  const Samples& samples() const { return samples_; }
+  std::size_t steps() const { return traces_[0][0].size(); }
+  const SampleTable& table() const { return table_; }
 
  private:
-  std::size_t size_, steps_ = 0;
-  bool has_chi2_;
-  Samples samples_;
+  SampleTable table_;
   std::vector<Points> traces_;  // [parameter][chain][step]
-  std::map<std::string, double> caveats_;
 };
 
 }  // namespace
 
 Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, const Random& random,
-                    const McmcReports& reports) {
+                    const SamplerReports& reports) {
   Start start = settings.start == ChainStart::prior
                     ? start_from_prior(posterior, settings.chains, random.stream("annealing"), reports)
                     : start_from_values(posterior, settings.chains);
@@ -154,13 +110,13 @@ Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, co
   Convergence worst{};
   bool converged = false;
   double acceptance = 0, steps_needed = 0;
-  auto last_saved = std::chrono::steady_clock::now();
+  SavingPace pace;
   for (std::size_t next_check = 200; !converged && history.steps() < settings.max_steps;) {
     try {
       acceptance += metropolis_step(start.walkers, posterior, start.proposal, 1, random.stream("chains"),
                                     history.steps());
     } catch (...) {
-      if (history.steps() > 0) reports.unfinished(history.samples());
+      if (history.steps() > 0) reports.unfinished(history.table().samples);
       throw;
     }
     history.add(start.walkers);
@@ -180,20 +136,17 @@ Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, co
           "sampling", steps / steps_needed,
           fmt::format("R-hat {:.3f}, {:.0f} effective samples", worst.r_hat, worst.effective_samples));
     }
-    if (const auto now = std::chrono::steady_clock::now(); now - last_saved > std::chrono::minutes(1)) {
-      reports.unfinished(history.samples());
-      last_saved = now;
-    }
+    if (pace.is_due()) reports.unfinished(history.table().samples);
   }
 
-  history.warn_of_caveats(reports);
+  history.table().warn_of_caveats(reports);
   if (!converged) {
     reports.warning(
         fmt::format("the chains have not converged after {} steps: R-hat is {:.4g} and there are {:.0f} "
                     "effective samples; raise max_steps",
                     history.steps(), worst.r_hat, worst.effective_samples));
   }
-  Samples samples = history.samples();
+  Samples samples = history.table().samples;
   samples.converged = converged;
   samples.extras.set("steps", static_cast<std::int64_t>(history.steps()));
   samples.extras.set("acceptance", acceptance / static_cast<double>(history.steps()));

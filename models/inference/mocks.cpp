@@ -1,10 +1,31 @@
 #include "models/inference/mocks.hpp"
 
+#include <algorithm>
+#include <cmath>
+
+#include "models/inference/data_vector.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::models {
 
+std::vector<Point> realisations_of(const Model<Summary>& model, const std::vector<double>& parameters,
+                                   std::optional<std::int64_t> count, std::size_t usual,
+                                   const Random& random) {
+  const auto [members, kind] = model.ensemble();
+  if (members > 0 && kind == EnsembleKind::jackknife)
+    throw BadInput("jackknife samples are not independent; give them to jackknife_covariance");
+  std::vector<Point> points(count.value_or(members > 0 ? members : usual), {parameters});
+  if (members > 0 && points.size() > members)
+    throw BadInput("{} realisations are asked for, but the model has only {} files", points.size(), members);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    points[i].seed = random.bits(i);
+    if (members > 0) points[i].member = i;
+  }
+  return points;
+}
+
 Covariance covariance_of(const std::vector<std::shared_ptr<const Summary>>& mocks) {
+  if (mocks.size() < 2) throw BadInput("a covariance needs at least 2 mocks");
   std::vector<std::vector<double>> rows;
   double density = 0;
   for (const auto& mock : mocks) {
@@ -20,6 +41,53 @@ Covariance covariance_of(const std::vector<std::shared_ptr<const Summary>>& mock
   mean.values = std::move(spread.mean);
   if (mean.number_density) mean.number_density = density;
   return {std::move(mean), std::move(spread.covariance), static_cast<std::int64_t>(mocks.size())};
+}
+
+Covariance jackknife_covariance_of(const std::vector<std::shared_ptr<const Summary>>& left_out) {
+  Covariance covariance = covariance_of(left_out);
+  const auto parts = static_cast<double>(left_out.size());
+  std::vector<double> matrix(covariance.matrix.begin(), covariance.matrix.end());
+  for (double& entry : matrix) entry *= (parts - 1) * (parts - 1) / parts;
+  covariance.matrix = std::move(matrix);
+  covariance.mean.volume.reset();  // It describes the data as they are, so it is not to be scaled
+  return covariance;
+}
+
+Covariance block_diagonal(std::span<const Covariance* const> blocks) {
+  std::vector<const Summary*> means;
+  for (const Covariance* block : blocks) means.push_back(&block->mean);
+  Covariance whole{concatenate(means)};
+  const std::size_t size = whole.mean.values.size();
+  std::vector<double> matrix(size * size);
+  std::size_t first = 0;
+  for (const Covariance* block : blocks) {
+    const std::size_t own = block->mean.values.size();
+    const double scale =
+        relative_variance(block->mean, std::max(whole.mean.realisations, 1.0), whole.mean.volume);
+    for (std::size_t i = 0; i < own * own; ++i)
+      matrix[(first + i / own) * size + first + i % own] = scale * block->matrix[i];
+    first += own;
+    if (block->mocks) whole.mocks = std::min(*block->mocks, whole.mocks.value_or(*block->mocks));
+    whole.blocks.insert(whole.blocks.end(), block->blocks.begin(), block->blocks.end());
+    if (block->blocks.empty()) whole.blocks.push_back(static_cast<std::int64_t>(own));
+  }
+  whole.matrix = std::move(matrix);
+  return whole;
+}
+
+double best_shrinkage(const Covariance& covariance, std::span<const std::size_t> bins) {
+  const std::size_t size = covariance.mean.values.size();
+  double noise = 0, signal = 0;
+  for (const std::size_t i : bins) {
+    for (const std::size_t j : bins) {
+      const double squared = std::pow(covariance.matrix[i * size + j], 2) /
+                             (covariance.matrix[i * size + i] * covariance.matrix[j * size + j]);
+      if (i == j || std::isnan(squared)) continue;
+      noise += (1 - squared) * (1 - squared) / static_cast<double>(*covariance.mocks - 1);
+      signal += squared;
+    }
+  }
+  return noise < signal ? noise / signal : 1;
 }
 
 }  // namespace cosmoloom::models

@@ -1,14 +1,38 @@
 #pragma once
 
 #include <cosmoloom/covariance.hpp>
+#include <cosmoloom/model.hpp>
+#include <cosmoloom/random.hpp>
 
 #include <memory>
 #include <vector>
 
 namespace cosmoloom::models {
 
+/// The points at which a model gives `count` realisations with these parameters: each with a seed of its own,
+/// and with one member if the model has an ensemble of files. Without a count, all the members, or else
+/// `usual`.
+std::vector<Point> realisations_of(const Model<Summary>& model, const std::vector<double>& parameters,
+                                   std::optional<std::int64_t> count, std::size_t usual,
+                                   const Random& random);
+
+/// Whether its realisations differ.
+inline bool scatters(const Model<Summary>& model) {
+  return model.ensemble().size > 0 || !model.redrawn_nodes().empty();
+}
+
 /// The sample covariance of two or more realisations. Throws `BadInput` if one is null or empty: leaving it
 /// out would bias the scatter.
 Covariance covariance_of(const std::vector<std::shared_ptr<const Summary>>& mocks);
+
+/// The covariance of the whole sample, from the statistic with each part left out in turn.
+Covariance jackknife_covariance_of(const std::vector<std::shared_ptr<const Summary>>& left_out);
+
+/// The covariance of the concatenated statistics, were they independent.
+Covariance block_diagonal(std::span<const Covariance* const> blocks);
+
+/// The share by which to shrink the correlations toward 0 that minimises their squared error, for Gaussian
+/// mocks (Schäfer & Strimmer 2005, target D).
+double best_shrinkage(const Covariance& covariance, std::span<const std::size_t> bins);
 
 }  // namespace cosmoloom::models

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/inference/ellipsoid.hpp"
+
 namespace cosmoloom::models {
 
 std::string describe(std::span<const Parameter> parameters, std::span<const double> point) {
@@ -19,11 +21,42 @@ double log_prior(std::span<const Parameter> parameters, std::span<const double> 
   return sum;
 }
 
+std::vector<double> from_cube(std::span<const Parameter> parameters, std::span<const double> cube) {
+  std::vector<double> point(cube.size());
+  for (std::size_t p = 0; p < cube.size(); ++p) point[p] = parameters[p].prior.quantile(cube[p]);
+  return point;
+}
+
+Points Posterior::draw_from_prior(std::size_t count, const Random& random) const {
+  Points points;
+  if (bound == nullptr) {
+    for (std::size_t i = 0; i < count; ++i) {
+      std::vector<double> cube(parameters.size());
+      for (std::size_t p = 0; p < cube.size(); ++p) cube[p] = random.uniform(i, p);
+      points.push_back(from_cube(parameters, cube));
+    }
+    return points;
+  }
+  // By rejection from uniform draws, under a ceiling a little above the highest density that many of them
+  // meet.
+  double ceiling = -std::numeric_limits<double>::infinity();
+  for (const auto& point : bound->draw(5000, parameters, random.stream("ceiling")))
+    ceiling = std::max(ceiling, log_prior(parameters, point) + 0.5);
+  for (std::uint64_t attempt = 0; points.size() < count; ++attempt) {
+    std::vector<double> point = bound->draw(1, parameters, Random(random.bits(attempt)))[0];
+    if (std::log(random.uniform(attempt, 1)) < log_prior(parameters, point) - ceiling)
+      points.push_back(std::move(point));
+  }
+  return points;
+}
+
 std::vector<Walker> Posterior::evaluate(Points points) const {
   std::vector<Walker> walkers;
   Points allowed;
   for (std::vector<double>& point : points) {
-    const double prior = log_prior(parameters, point);
+    const double prior = bound != nullptr && bound->radius_of(point) > 1
+                             ? -std::numeric_limits<double>::infinity()
+                             : log_prior(parameters, point);
     if (std::isfinite(prior)) allowed.push_back(point);
     walkers.push_back({std::move(point), prior});
   }
@@ -35,22 +68,6 @@ std::vector<Walker> Posterior::evaluate(Points points) const {
     throw BadInput("the log-likelihood is {}{}", walker.log_likelihood(), describe(parameters, walker.point));
   }
   return walkers;
-}
-
-Points draw_from_priors(std::span<const Parameter> parameters, std::size_t count, const Random& random) {
-  Points points(count, std::vector<double>(parameters.size()));
-  for (std::size_t p = 0; p < parameters.size(); ++p) {
-    std::vector<std::pair<std::uint64_t, std::size_t>> order;
-    for (std::size_t i = 0; i < count; ++i) order.emplace_back(random.bits(i, 2 * p), i);
-    std::ranges::sort(order);
-    for (std::size_t stratum = 0; stratum < count; ++stratum) {
-      const std::size_t i = order[stratum].second;
-      const double share =
-          (static_cast<double>(stratum) + random.uniforms(i, 2 * p + 1)[0]) / static_cast<double>(count);
-      points[i][p] = parameters[p].prior.quantile(share);
-    }
-  }
-  return points;
 }
 
 std::vector<double> unit_normals(std::size_t count, const Random& random, std::uint64_t id,
@@ -66,9 +83,8 @@ std::vector<double> unit_normals(std::size_t count, const Random& random, std::u
 Moments regular_moments(const Points& points, std::span<const Parameter> parameters) {
   Moments spread = moments(points);
   for (std::size_t p = 0; p < parameters.size(); ++p) {
-    const double width = parameters[p].prior.quantile(0.84) - parameters[p].prior.quantile(0.16);
     double& variance = spread.covariance[p * parameters.size() + p];
-    variance += 1e-9 * variance + std::pow(1e-10 * width, 2);
+    variance += 1e-9 * variance + std::pow(1e-10 * parameters[p].prior.width(), 2);
   }
   return spread;
 }

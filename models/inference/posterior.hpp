@@ -31,10 +31,15 @@ struct Walker {
   }
 };
 
-/// What a sampler explores. It borrows both of its parts.
+class Ellipsoid;
+
+/// What a sampler explores. It borrows its parts.
 struct Posterior {
   std::span<const Parameter> parameters;
   FunctionRef<Likelihoods(const Points&)> likelihood;
+  const Ellipsoid* bound = nullptr;  ///< If set, the prior is 0 outside it
+
+  Points draw_from_prior(std::size_t count, const Random& random) const;
 
   /// The likelihood is not asked about points outside the prior. Throws `BadInput` if it is NaN or plus
   /// infinity.
@@ -46,8 +51,8 @@ std::string describe(std::span<const Parameter> parameters, std::span<const doub
 
 double log_prior(std::span<const Parameter> parameters, std::span<const double> point);
 
-/// A Latin hypercube in the priors' quantiles.
-Points draw_from_priors(std::span<const Parameter> parameters, std::size_t count, const Random& random);
+/// Each parameter at its quantile in `cube`.
+std::vector<double> from_cube(std::span<const Parameter> parameters, std::span<const double> cube);
 
 /// Independent unit normals that belong to (`id`, `step`).
 std::vector<double> unit_normals(std::size_t count, const Random& random, std::uint64_t id,

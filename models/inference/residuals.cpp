@@ -1,9 +1,75 @@
 #include "models/inference/residuals.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace cosmoloom::models {
 namespace {
+
+/// The factor on a covariance of `bins` bins from `mocks` mocks.
+double mock_inflation(double mocks, std::size_t bins, Correction correction) {
+  const auto size = static_cast<double>(bins);
+  switch (correction.kind) {
+    case MockCorrection::hartlap:  // Hartlap, Simon & Schneider 2007
+      require_mocks(mocks, bins, 2);
+      return (mocks - 1) / (mocks - size - 2);
+    case MockCorrection::percival:  // The Gaussian form of Percival et al. 2022
+      return (mocks - 1) * best_fit_scatter(mocks, bins, correction.parameters) /
+             (mocks - size + static_cast<double>(correction.parameters) - 1);
+    default:
+      require_mocks(mocks, bins, 0);
+      return 1;
+  }
+}
+
+/// That factor for each of the bins, from the size of the block that it is in.
+std::vector<double> inflations(const Covariance& covariance, const std::vector<std::size_t>& bins,
+                               Correction correction) {
+  std::vector<double> factors;
+  if (!covariance.mocks) return std::vector(bins.size(), 1.0);
+  const auto all = static_cast<std::int64_t>(covariance.mean.values.size());
+  std::size_t end = 0;
+  for (const std::int64_t block : covariance.blocks.empty() ? std::vector{all} : covariance.blocks) {
+    const auto filled = static_cast<std::size_t>(std::ranges::lower_bound(bins, end += block) - bins.begin());
+    factors.resize(
+        filled, mock_inflation(static_cast<double>(*covariance.mocks), filled - factors.size(), correction));
+  }
+  return factors;
+}
+
+Cholesky factorise(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
+                   Correction correction, const std::vector<std::size_t>& bins) {
+  const std::vector<double> factors = inflations(covariance, bins, correction);
+  const double scale = relative_variance(covariance.mean, std::max(data.realisations, 1.0), data.volume) +
+                       relative_variance(covariance.mean, noise.realisations, noise.volume);
+  const std::vector<double> mocks = submatrix(covariance.matrix, data.values.size(), bins);
+  std::vector<double> total = noise.error.empty() ? std::vector<double>(mocks.size())
+                                                  : submatrix(noise.error, data.values.size(), bins);
+  for (std::size_t i = 0; i < total.size(); ++i) total[i] += scale * factors[i / bins.size()] * mocks[i];
+  try {
+    // The mocks' part must stand alone: a model's error would hide that it is singular, not mend it.
+    const Cholesky checked(mocks, bins.size());
+    return {total, bins.size()};
+  } catch (const SingularMatrix& singular) {
+    throw BadInput("the covariance is singular: the bin at {} {}; mask it, or use fewer scales",
+                   data.label(bins[singular.row]),
+                   singular.varies ? "follows exactly from the bins before it" : "never varies");
+  }
+}
+
+}  // namespace
+
+void require_mocks(double mocks, std::size_t bins, std::size_t spare) {
+  if (mocks > static_cast<double>(bins + spare)) return;
+  throw BadInput("{} mocks are too few for {} bins: at least {} are needed, and {} or more would be better",
+                 mocks, bins, bins + spare + 1, 10 * bins);
+}
+
+double best_fit_scatter(double mocks, std::size_t bins, std::size_t parameters) {
+  require_mocks(mocks, bins, 4);
+  const double spare = mocks - static_cast<double>(bins), b = (spare - 2) / ((spare - 1) * (spare - 4));
+  return 1 + b * std::max(0.0, static_cast<double>(bins) - static_cast<double>(parameters));
+}
 
 std::vector<std::size_t> fitted_bins(const Summary& data, const Covariance& covariance) {
   require_same_bins(data, "the data", covariance.mean, "the covariance");
@@ -22,50 +88,20 @@ std::vector<std::size_t> fitted_bins(const Summary& data, const Covariance& cova
   return bins;
 }
 
-/// The factor on the covariance that makes its inverse unbiased (Hartlap, Simon & Schneider 2007).
-double mock_inflation(const Covariance& covariance, std::size_t bins, MockCorrection correction) {
-  if (!covariance.mocks) return 1;
-  const auto mocks = static_cast<double>(*covariance.mocks), size = static_cast<double>(bins);
-  const double needed = size + (correction == MockCorrection::hartlap ? 3 : 1);
-  if (mocks < needed) {
-    throw BadInput("{} mocks are too few for {} bins: at least {} are needed, and {} or more would be better",
-                   mocks, bins, needed, 10 * bins);
+std::vector<double> submatrix(std::span<const double> matrix, std::size_t size,
+                              std::span<const std::size_t> bins) {
+  std::vector<double> part;
+  for (const std::size_t row : bins) {
+    for (const std::size_t column : bins) part.push_back(matrix[row * size + column]);
   }
-  return correction == MockCorrection::hartlap ? (mocks - 1) / (mocks - size - 2) : 1;
+  return part;
 }
 
-/// The variance of a sample relative to a mock's. Where either volume is unknown they are taken to be equal.
 double relative_variance(const Summary& mock, double realisations, std::optional<double> volume) {
   if (realisations == 0) return 0;
   return (mock.volume && volume ? *mock.volume / *volume : 1) * std::max(mock.realisations, 1.0) /
          realisations;
 }
-
-Cholesky factorise(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
-                   MockCorrection correction, const std::vector<std::size_t>& bins) {
-  const double scale = mock_inflation(covariance, bins.size(), correction) *
-                       (relative_variance(covariance.mean, std::max(data.realisations, 1.0), data.volume) +
-                        relative_variance(covariance.mean, noise.realisations, noise.volume));
-  std::vector<double> mocks, total;
-  for (const std::size_t row : bins) {
-    for (const std::size_t column : bins) {
-      const std::size_t entry = row * data.values.size() + column;
-      mocks.push_back(covariance.matrix[entry]);
-      total.push_back(scale * mocks.back() + (noise.error.empty() ? 0 : noise.error[entry]));
-    }
-  }
-  try {
-    // The mocks' part must stand alone: a model's error would hide that it is singular, not mend it.
-    const Cholesky checked(mocks, bins.size());
-    return {total, bins.size()};
-  } catch (const SingularMatrix& singular) {
-    throw BadInput("the covariance is singular: the bin at {} {}; mask it, or use fewer scales",
-                   data.label(bins[singular.row]),
-                   singular.varies ? "follows exactly from the bins before it" : "never varies");
-  }
-}
-
-}  // namespace
 
 ModelNoise ModelNoise::of(const Summary& model) {
   ModelNoise noise{model.realisations, model.volume};
@@ -74,7 +110,7 @@ ModelNoise ModelNoise::of(const Summary& model) {
 }
 
 Residuals::Residuals(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
-                     MockCorrection correction)
+                     Correction correction)
     : all_bins_(data.values.size()),
       bins_(fitted_bins(data, covariance)),
       scatter_(factorise(data, covariance, noise, correction, bins_)) {
@@ -95,21 +131,24 @@ double Residuals::chi2(std::span<const double> model) const {
   return scatter_.chi2(std::move(difference));
 }
 
-std::vector<double> Residuals::whitened(std::span<const double> values) const {
+std::vector<double> Residuals::whitened(std::span<const double> difference) const {
   std::vector<double> kept;
-  for (const std::size_t bin : bins_) kept.push_back(values[bin]);
+  for (const std::size_t bin : bins_) kept.push_back(difference[bin]);
   scatter_.whiten(kept);
+  return kept;
+}
+
+std::vector<double> Residuals::weighted(std::span<const double> difference) const {
+  std::vector<double> kept = whitened(difference);
+  scatter_.whiten_transposed(kept);
   return kept;
 }
 
 double Residuals::relative_size(std::span<const double> error) const {
   // The trace of L⁻¹ E L⁻ᵀ.
   const std::size_t n = bins_.size();
-  std::vector<std::vector<double>> half(n, std::vector<double>(n));
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = 0; j < n; ++j) half[i][j] = error[bins_[i] * all_bins_ + bins_[j]];
-    scatter_.whiten(half[i]);
-  }
+  std::vector<std::vector<double>> half;
+  for (const std::size_t bin : bins_) half.push_back(whitened(error.subspan(bin * all_bins_, all_bins_)));
   double trace = 0;
   for (std::size_t j = 0; j < n; ++j) {
     std::vector<double> column(n);

@@ -1,6 +1,5 @@
-#include <cosmoloom/plugin.hpp>
-
 #include "models/inference/mcmc.hpp"
+#include "sampling.hpp"
 
 template <>
 struct cosmoloom::Choices<cosmoloom::models::ChainStart> {
@@ -15,7 +14,7 @@ struct Mcmc {
       "Samples the posterior of every parameter with a prior by Metropolis chains, until they have "
       "converged.";
 
-  ModelInput<Scalar> likelihood{"likelihood", "ln L"};
+  Sampling sampling;
   Option<std::int64_t> chains{
       "chains", "Number of chains, which step side by side", {.fallback = 8, .min = 2, .max = 4096}};
   Option<models::ChainStart> start{"start",
@@ -30,27 +29,15 @@ struct Mcmc {
   Option<std::int64_t> max_steps{"max_steps",
                                  "Gives up, with a warning, after this many steps of each chain",
                                  {.fallback = 100000, .min = 10}};
-  Draws draws;
-  CurrentSeed seed{likelihood};
 
   Samples evaluate(const Context& context) const {
-    const Model<Scalar> model = context[likelihood];
-    if (model.parameters().empty())
-      throw BadInput("the likelihood has no parameter with a prior, so there is nothing to sample");
-    const auto evaluate_batch = [&](const models::Points& where) {
-      std::vector<Point> batch;
-      for (const auto& parameters : where) batch.push_back({parameters, context[seed]});
-      return model(batch);
-    };
     const models::McmcSettings settings{static_cast<std::size_t>(context[chains]), context[start],
                                         context[r_hat], context[effective_samples],
                                         static_cast<std::size_t>(context[max_steps])};
-    return models::sample_mcmc(
-        {model.parameters(), evaluate_batch}, settings, context[draws],
-        {.progress = [&](std::string_view task, double share,
-                         std::string_view detail) { context.progress(task, share, detail); },
-         .unfinished = [&](Samples so_far) { context.save_partial(std::move(so_far)); },
-         .warning = [&](const std::string& message) { context.warn("{}", message); }});
+    return sampling.with_posterior(
+        context, [&](const models::Posterior& posterior, const models::SamplerReports& reports) {
+          return models::sample_mcmc(posterior, settings, context[sampling.draws], reports);
+        });
   }
 };
 

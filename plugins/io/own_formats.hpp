@@ -34,6 +34,21 @@ bool is_own_hdf5(const Hdf5File& file);
 std::optional<std::string> stored_group(const std::string& path, const Hdf5File& file, std::string_view type,
                                         const std::optional<std::string>& name);
 
+/// The value in such a group.
+template <class T>
+T read_stored(const std::string& path, const std::optional<std::string>& name) {
+  const Hdf5File file(path);
+  const auto group = stored_group(path, file, T::type_name, name);
+  if (!group)
+    throw BadInput("{} is neither a {} that Cosmoloom wrote nor the results of a run", path, T::type_name);
+  const Record record = file.record(*group + "/");
+  try {
+    return T::from_record(record);
+  } catch (const BadInput& error) {
+    throw BadInput("{}: {}", path, error.what());
+  }
+}
+
 /// The box, redshift and cosmology in such a group, as a catalogue with no columns.
 Catalog stored_header(const Hdf5File& file, const std::string& group);
 

@@ -1,5 +1,6 @@
 #include <cosmoloom/plugin.hpp>
 
+#include "each_file.hpp"
 #include "file_set.hpp"
 #include "load_catalog.hpp"
 #include "models/survey/coordinates.hpp"
@@ -7,19 +8,16 @@
 namespace cosmoloom::io {
 
 /// A file, which may lead to others.
-struct CatalogPath {
-  std::string path;
-};
+struct CatalogPath : Paths {};
 
 }  // namespace cosmoloom::io
 
 template <>
 struct cosmoloom::OptionType<cosmoloom::io::CatalogPath> {
-  static std::string name() { return OptionType<InputFile>::name(); }
-  static std::string schema() { return OptionType<InputFile>::schema(); }
+  static std::string name() { return io::Paths::name(); }
+  static std::string schema() { return io::Paths::schema(); }
   static io::CatalogPath parse(const Setting& setting) {
-    return {
-        io::main_file(setting.input_file([](const std::string& path) { return io::catalog_files(path); }))};
+    return {io::Paths::parse(setting, [](const std::string& path) { return io::catalog_files(path); })};
   }
 };
 
@@ -74,6 +72,11 @@ struct ReadCatalog {
                           "The chance that an object is kept while reading, drawn by its id",
                           {.fallback = 1, .min = 0, .max = 1}};
   FixedDraws draws;
+  Member member{EnsembleKind::independent};
+
+  std::size_t members(const Context& context) const {
+    return context[path].option != nullptr ? context[path].option->members() : 0;
+  }
 
   void check(const Context& context) const {
     if (context[observer] && context[observer]->size() != 3)
@@ -82,7 +85,7 @@ struct ReadCatalog {
 
   Catalog evaluate(const Context& context) const {
     const auto [file, reader] = context[path];
-    CatalogRequest request{.path = file != nullptr ? file->path : reader->path,
+    CatalogRequest request{.path = file != nullptr ? main_file(file->of(context[member])) : reader->path,
                            .reader = reader,
                            .set = {context[name], context[objects], context[cleaned]},
                            .single_part = context[single_part],

@@ -2,23 +2,25 @@
 
 #include <cmath>
 
+#include "each_file.hpp"
 #include "own_formats.hpp"
 #include "summary_table.hpp"
 
 namespace cosmoloom::io {
-namespace {
+struct SummaryPath : Paths {};
+}  // namespace cosmoloom::io
 
-Summary read_stored_summary(const std::string& path, const std::optional<std::string>& name) {
-  const Hdf5File file(path);
-  const auto group = stored_group(path, file, Summary::type_name, name);
-  if (!group) throw BadInput("{} was written neither by write_summary nor as the results of a run", path);
-  const Record record = file.record(*group + "/");
-  try {
-    return Summary::from_record(record);
-  } catch (const BadInput& error) {
-    throw BadInput("{}: {}", path, error.what());
+template <>
+struct cosmoloom::OptionType<cosmoloom::io::SummaryPath> {
+  static std::string name() { return io::Paths::name(); }
+  static std::string schema() { return io::Paths::schema(); }
+  static io::SummaryPath parse(const Setting& setting) {
+    return {io::Paths::parse(setting, [](const std::string& path) { return std::vector{path}; })};
   }
-}
+};
+
+namespace cosmoloom::io {
+namespace {
 
 /// What the file says, or else the option.
 std::optional<double> settle(const std::string& path, std::string_view name, std::optional<double> stored,
@@ -37,7 +39,7 @@ struct ReadSummary {
       "Reads a statistic, such as observed data, from a table, from write_summary's file or from a run's "
       "results.";
 
-  Option<InputFile> path{"path", "The file"};
+  Option<SummaryPath> path{"path", "The file"};
   OptionalModelInput<Summary> like{"like",
                                    "A model whose bins the table is matched to, so that its scales may be "
                                    "rounded, its rows in any order, or "
@@ -55,15 +57,19 @@ struct ReadSummary {
   Option<std::optional<std::int64_t>> queries{
       "queries", "Number of query points, if the file lacks it", {.min = 1}};
 
+  Member member{EnsembleKind::independent};
+
+  std::size_t members(const Context& context) const { return context[path].members(); }
+
   Summary evaluate(const Context& context) const {
-    const std::string& file = context[path].path;
+    const std::string& file = context[path].of(context[member]);
     const std::shared_ptr<const Summary> pattern = evaluate_like(context);
     const bool stored = Hdf5File::recognises(file);
     if (stored ? context[column] : context[name]) {
       throw BadInput("\"{}\" does not apply to {}, which is {}", stored ? "column" : "name", file,
                      stored ? "HDF5" : "a table");
     }
-    Summary data = stored ? read_stored_summary(file, context[name])
+    Summary data = stored ? read_stored<Summary>(file, context[name])
                           : read_summary_table(file, pattern.get(), context[column]);
 
     if (data.statistic.empty())

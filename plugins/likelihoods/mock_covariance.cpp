@@ -13,25 +13,28 @@ struct MockCovariance {
       "The covariance of a statistic over realisations of a model at the fiducial parameters.";
 
   ModelInput<Summary> model{"model", "The statistic"};
-  Option<std::int64_t> mocks{"mocks", "Number of realisations", {.fallback = 1000, .min = 2, .max = 1e7}};
+  Option<std::optional<std::int64_t>> mocks{
+      "mocks",
+      "Number of realisations; by default one for each of the model's files, or else 1000",
+      {.min = 2, .max = 1e7}};
   Draws draws;
 
   Covariance evaluate(const Context& context) const {
     const Model<Summary> simulate = context[model];
     const auto redrawn = simulate.redrawn_nodes(), fixed = simulate.fixed_catalogs();
-    if (redrawn.empty())
+    if (!models::scatters(simulate))
       throw BadInput(
           "no node of the model draws anew, so all mocks would be the same; remove a node's \"seed\"");
-    if (!fixed.empty()) {
+    if (!fixed.empty() && simulate.ensemble().size == 0) {
       context.note(
           "all mocks share the catalogue \"{}\", so the covariance holds only the scatter of the draws in "
           "\"{}\": right "
           "for data made from that catalogue, too small for any other",
           fmt::join(fixed, "\" and \""), fmt::join(redrawn, "\" and \""));
     }
-    std::vector<Point> points(context[mocks], {simulate.fiducial()});
-    for (std::size_t i = 0; i < points.size(); ++i) points[i].seed = context[draws].bits(i);
-    return models::covariance_of(simulate(points, "mocks"));
+    return models::covariance_of(
+        simulate(models::realisations_of(simulate, simulate.fiducial(), context[mocks], 1000, context[draws]),
+                 "mocks"));
   }
 };
 

@@ -5,6 +5,7 @@
 
 #include "graph/call.hpp"
 #include "support/errors.hpp"
+#include "support/files.hpp"
 #include "support/pipeline.hpp"
 
 namespace cosmoloom::test {
@@ -46,6 +47,69 @@ TEST_F(Likelihood, HartlapsFactorIsAppliedOnce) {
   EXPECT_DOUBLE_EQ(log_likelihood(R"({"correction": "none"})"), -5);
   covariance.mocks = 12;
   EXPECT_REFUSED(log_likelihood(), "12 mocks are too few for 10 bins: at least 13 are needed");
+}
+
+TEST_F(Likelihood, EachCorrectionGivesItsPublishedValueForTheSampledParameters) {
+  // The same ten bins, from a model with two free parameters and a constant, and no noise of its own.
+  const Scratch scratch;
+  std::string matrix;
+  for (const double entry : diagonal(0.5)) matrix += fmt::format("{}\n", entry);
+  scratch.write("covariance.txt", matrix);
+  const std::string pipeline = scratch.write("fit.json", R"({
+    "parameters": {"a": {"value": 1, "prior": [0, 2]}, "b": {"value": 0, "prior": [-1, 1]}, "c": 0},
+    "nodes": {"model": {"type": "toy_curve", "c": ["$a", "$b", "$c"], "noise": 0}, "data": {"type": "toy_curve", "c": 0, "noise": 0},
+              "covariance": {"type": "read_covariance", "path": "covariance.txt", "like": "@data", "mocks": 100},
+              "likelihood": {"type": "gaussian_likelihood", "model": "@model", "data": "@data", "covariance": "@covariance"},
+              "twice": {"type": "sum_likelihoods", "likelihoods": ["@likelihood", "@likelihood"]}},
+    "outputs": "twice"})");
+  const auto half_of_twice = [&](const std::string& type, const std::string& correction) {
+    return Pipeline(pipeline, {"nodes.likelihood.type=" + type, "nodes.likelihood.correction=" + correction})
+               .get<Scalar>("twice")
+               .value /
+           2;
+  };
+  EXPECT_NEAR(half_of_twice("gaussian_likelihood", "hartlap"), -4.444444, 1e-6);
+  EXPECT_NEAR(half_of_twice("gaussian_likelihood", "percival"), -4.208839, 1e-6);
+  EXPECT_NEAR(half_of_twice("t_likelihood", "sellentin_heavens"), -4.811402, 1e-6);
+  EXPECT_NEAR(half_of_twice("t_likelihood", "percival"), -4.558581, 1e-6);
+  EXPECT_EQ(Pipeline(pipeline).get<Scalar>("twice").detail("data_points"), 20);
+}
+
+TEST_F(Likelihood, EachBlockHasItsOwnHartlapFactor) {
+  covariance.mocks = 16;  // Too few for twenty bins at once
+  const auto doubled = [](const Summary& part) {
+    return call<Summary>("concatenate", R"({"summaries": ["@a", "@a"]})", {{"a", part}});
+  };
+  covariance = call<Covariance>("block_covariance", R"({"covariances": ["@a", "@a"]})", {{"a", covariance}});
+  covariance = Covariance::from_record(covariance.to_record());
+  model = doubled(model);
+  data = doubled(data);
+  EXPECT_NEAR(log_likelihood(), -10 * 4.0 / 15, 1e-13);
+}
+
+TEST_F(Likelihood, ShrinkageFollowsSchaferAndStrimmer) {
+  std::vector<double> matrix(100, 0.5);
+  for (std::size_t i = 0; i < 10; ++i) matrix[11 * i] = 1;
+  covariance.matrix = matrix;
+  covariance.mocks = 10;
+  const auto shrunk = call<Covariance>("shrink_covariance", "", {{"covariance", covariance}});
+  EXPECT_DOUBLE_EQ(shrunk.matrix[0], 1);
+  EXPECT_NEAR(shrunk.matrix[1], 0.5 * (1 - 0.75 * 0.75 / 9 / 0.25), 1e-14);
+  EXPECT_FALSE(shrunk.mocks);
+}
+
+TEST_F(Likelihood, ACovarianceFileMayHoldOnlyTheBinsThatCount) {
+  const Scratch scratch;
+  data.mask = {false, true, false, true, false, false, false, false, false, false};
+  const auto read = [&](std::string_view text) {
+    return call<Covariance>("read_covariance",
+                            fmt::format(R"({{"path": "{}"}})", scratch.write("c.txt", text)),
+                            {{"like", data}});
+  };
+  covariance = read("# a comment\r\n2, 1\r\n1, 2\r\n");
+  EXPECT_NEAR(log_likelihood(), -(2 + 2 - 1 - 1) / 3.0 / 2, 1e-14);
+  EXPECT_REFUSED(read("2 1\n0.5 2\n"), "not symmetric: row 2, column 1 is 0.5");
+  EXPECT_REFUSED(read("1 2 3\n"), "holds 3 numbers, but the 10 bins of \"like\" need 100, or 4");
 }
 
 TEST_F(Likelihood, TheCovarianceDescribesDataMinusModel) {
@@ -173,6 +237,56 @@ TEST(Mocks, TheTargetSharesNoDrawsWithTheModel) {
                  "all mocks would be the same");
   EXPECT_REFUSED(Pipeline(mocked, {"parameters.a.value=null"}).get<Summary>("mock"),
                  R"("a" needs a "value")");
+}
+
+TEST(Mocks, AnAverageOverSeedsFollowsTheParametersAndHasLessNoise) {
+  Pipeline pipeline(mocked,
+                    {R"(nodes.mean={"type": "average_realisations", "model": "@curve", "realisations": 16})",
+                     "nodes.covariance.model=@mean", "nodes.covariance.mocks=2000"});
+  const auto covariance = pipeline.get<Covariance>("covariance");
+  EXPECT_EQ(covariance.mean.realisations, 16);
+  EXPECT_NEAR(covariance.mean.values[0], 2, 0.012);
+  EXPECT_NEAR(covariance.matrix[0] * 16 / 0.25, 1, 4 * std::sqrt(2.0 / 2000));
+}
+
+TEST(Mocks, EachFileOfAListIsOneMock) {
+  // Files with 2, 6 and 12 ordered pairs of coincident points.
+  const Scratch scratch;
+  scratch.write("mock_10.csv", "x,y,z\n1,1,1\n1,1,1\n1,1,1\n1,1,1\n");
+  scratch.write("mock_1.csv", "x,y,z\n1,1,1\n1,1,1\n");
+  scratch.write("mock_2.csv", "x,y,z\n1,1,1\n1,1,1\n1,1,1\n");
+  const std::string path = scratch.write("suite.json", R"({"outputs": ["mean", "covariance"], "nodes": {
+    "mock": {"type": "read_catalog", "path": {"each": "mock_*.csv"}, "box": 10}, "pairs": {"type": "pair_counts", "catalog": "@mock", "r": [0, 1]},
+    "mean": {"type": "average_realisations", "model": "@pairs"}, "covariance": {"type": "mock_covariance", "model": "@pairs"}}})");
+  EXPECT_NEAR(Pipeline(path).get<Summary>("mean").values[0], (2 + 6 + 12) / 3.0, 1e-13);
+  EXPECT_NEAR(Pipeline(path).get<Covariance>("covariance").matrix[0], (4 + 36 + 144 - 400 / 3.0) / 2, 1e-12);
+  EXPECT_EQ(Pipeline(path, {"nodes.mean.realisations=2"}).get<Summary>("mean").values[0], 4);
+  EXPECT_EQ(Pipeline(path, {"nodes.mock.path.each=[\"" + scratch.path("mock_10.csv") + "\"]"})
+                .get<Summary>("mean")
+                .values[0],
+            12);
+  EXPECT_REFUSED(Pipeline(path, {"nodes.covariance.mocks=4"}).get<Covariance>("covariance"), "only 3 files");
+  EXPECT_REFUSED(Pipeline(path).get<Summary>("pairs"), "it reads each of 3 files in turn");
+  EXPECT_REFUSED(Pipeline(path, {"nodes.mock.path.each=none_*.csv"}), "no file matches");
+}
+
+TEST(Jackknife, TheVarianceIsThatOfLeavingOutEachRegionByHand) {
+  // A pattern along x makes four regions, which hold clumps of 2, 3, 4 and 5 objects.
+  const Scratch scratch;
+  scratch.write("pattern.csv", "x,y,z\n1,5,5\n3,5,5\n5,5,5\n7,5,5\n");
+  std::string objects = "x,y,z\n";
+  for (int region = 0; region < 4; ++region) {
+    for (int i = 0; i < region + 2; ++i) objects += fmt::format("{},5,5\n", 2 * region + 2);
+  }
+  scratch.write("objects.csv", objects);
+  const std::string path = scratch.write("jackknife.json", R"({"outputs": ["pairs", "covariance"], "nodes": {
+    "objects": {"type": "read_catalog", "path": "objects.csv", "box": 10}, "pattern": {"type": "read_catalog", "path": "pattern.csv", "box": 10},
+    "sample": {"type": "jackknife_sample", "catalog": "@objects", "pattern": "@pattern", "regions": 4},
+    "pairs": {"type": "pair_counts", "catalog": "@sample", "r": [0, 1]}, "covariance": {"type": "jackknife_covariance", "model": "@pairs"}}})");
+  EXPECT_EQ(Pipeline(path).get<Summary>("pairs").values[0], 2 + 6 + 12 + 20);
+  EXPECT_NEAR(Pipeline(path).get<Covariance>("covariance").matrix[0], 0.75 * (64 + 16 + 4 + 100), 1e-12);
+  EXPECT_REFUSED(Pipeline(path, {"nodes.covariance.type=mock_covariance"}).get<Covariance>("covariance"),
+                 "not independent");
 }
 
 }  // namespace

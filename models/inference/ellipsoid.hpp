@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,14 @@ class Ellipsoid {
   /// but the share `tail` of a Gaussian like them.
   static Ellipsoid around(const Points& points, std::span<const Parameter> parameters, double tail);
 
+  /// With the points' mean and shape, reaching as far as any of them would lie if it were left out of those,
+  /// and then larger by `volume_factor`. Empty if the points do not span the space.
+  static std::optional<Ellipsoid> bounding(const Points& points, double volume_factor);
+  /// The least that holds all the points, to 0.1% in size (Khachiyan 1996).
+  static Ellipsoid least_around(const Points& points);
+
+  Ellipsoid scaled(double factor) const;
+
   /// Coordinates in which the region is the unit ball.
   std::vector<double> to_ball(std::span<const double> point) const;
   /// Below 1 inside.
@@ -21,6 +30,10 @@ class Ellipsoid {
   /// The geometric mean of the semi-axes.
   double size() const;
 
+  double log_volume() const;
+
+  /// One uniform point, which belongs to `id`.
+  std::vector<double> draw(const Random& random, std::uint64_t id) const;
   /// Uniform in the part that the priors allow.
   Points draw(std::size_t count, std::span<const Parameter> parameters, const Random& random) const;
 
@@ -34,5 +47,7 @@ class Ellipsoid {
   std::vector<double> centre_, shape_;
   Cholesky axes_;
 };
+
+double log_unit_ball_volume(std::size_t dimensions);
 
 }  // namespace cosmoloom::models

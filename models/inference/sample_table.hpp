@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cosmoloom/samples.hpp>
+
+#include <chrono>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "models/inference/posterior.hpp"
+
+// What the samplers share in how they give their results.
+
+namespace cosmoloom::models {
+
+struct SamplerReports {
+  FunctionRef<void(std::string_view task, double share, std::string_view detail)> progress;
+  /// Gets the samples so far: from time to time, and when the likelihood throws.
+  FunctionRef<void(Samples)> unfinished;
+  FunctionRef<void(const std::string&)> warning;
+};
+
+/// When to save unfinished samples: soon at first, then ever less often, down to once a minute.
+class SavingPace {
+ public:
+  bool is_due();
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+  std::chrono::seconds interval_{4};
+};
+
+/// Turns walkers into rows of samples.
+class SampleTable {
+ public:
+  /// `example` tells which details the likelihood gives.
+  SampleTable(std::string sampler, std::span<const Parameter> parameters, const Scalar& example,
+              std::size_t chains);
+
+  /// Adds a row, or adds to the weight of the last row if that is the same point and `may_merge`.
+  void add(std::size_t chain, const Walker& walker, double weight, bool may_merge = true);
+  void warn_of_caveats(const SamplerReports& reports) const;
+
+  Samples samples;
+
+ private:
+  bool has_chi2_;
+  double total_weight_ = 0;
+  std::map<std::string, double> caveats_;
+};
+
+/// Stands for ln 0 in files, since their readers drop rows at or below -1e30.
+inline constexpr double log_zero = -1e29;
+
+}  // namespace cosmoloom::models

@@ -1,0 +1,28 @@
+#include <cosmoloom/plugin.hpp>
+
+#include "models/inference/compression.hpp"
+
+namespace cosmoloom::inference {
+
+struct Compress {
+  static constexpr auto type = "compress";
+  static constexpr auto summary =
+      "Applies a compression to the data or to a model. Take the covariance of the result from new mocks.";
+
+  Input<Summary> statistic{"summary", "The statistic"};
+  Input<models::Compression> compression{"compression", "From pca or moped"};
+
+  Summary evaluate(const Context& context) const {
+    Summary compressed = context[compression](context[statistic]);
+    if (const auto& error = context[statistic].model_error) {
+      compressed.model_error =
+          *context.prepare(std::to_string(error->fingerprint), {compression},
+                           [&](const Context& context) { return context[compression].compressed(*error); });
+    }
+    return compressed;
+  }
+};
+
+COSMOLOOM_NODE(Compress);
+
+}  // namespace cosmoloom::inference

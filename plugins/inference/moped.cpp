@@ -1,0 +1,25 @@
+#include "differences.hpp"
+#include "models/inference/compression.hpp"
+
+namespace cosmoloom::inference {
+
+struct Moped {
+  static constexpr auto type = "moped";
+  static constexpr auto summary =
+      "The compression of a statistic to one number for each parameter that keeps its Fisher matrix; "
+      "compress applies it.";
+
+  Differences differences;
+
+  models::Compression evaluate(const Context& context) const {
+    const Covariance& covariance = context[differences.covariance];
+    const models::Residuals residuals(differences.sample(context), covariance, {},
+                                      {models::MockCorrection::none});
+    return models::moped(covariance, residuals, context[differences.model].parameters(),
+                         differences.differentiate(context, residuals));
+  }
+};
+
+COSMOLOOM_NODE(Moped);
+
+}  // namespace cosmoloom::inference

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cosmoloom/covariance.hpp>
+#include <cosmoloom/plugin.hpp>
+#include <cosmoloom/scalar.hpp>
+
+#include "models/inference/residuals.hpp"
+
+namespace cosmoloom::likelihoods {
+
+/// What every likelihood of a model against data declares and does.
+struct Comparison {
+  Input<Summary> model{"model", "The prediction"};
+  Input<Summary> data{"data", "The measurement, whose mask picks the bins"};
+  Input<Covariance> covariance{"covariance", "Of one sample; scaled to the volumes of data and model"};
+  Option<std::optional<double>> density_error{
+      "density_error",
+      "Adds a Gaussian term for the number density, with this error as a fraction of the data's",
+      {.above = 0}};
+  ParameterCount sampled;
+
+  /// `log_likelihood` turns the χ² of the bins, and their number, into ln L.
+  Scalar judge(const Context& context, models::MockCorrection correction,
+               FunctionRef<double(double chi2, std::size_t bins)> log_likelihood) const;
+};
+
+}  // namespace cosmoloom::likelihoods
