@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "models/inference/annealing.hpp"
 #include "models/inference/derivatives.hpp"
@@ -13,9 +14,12 @@
 namespace cosmoloom::models {
 namespace {
 
-constexpr std::size_t most_rounds = 12, search_degree = 2;
+constexpr std::size_t most_rounds = 20, search_degree = 2;
 constexpr std::size_t least_points_per_term = 3;
-constexpr double region_tail = 1e-3;
+// A region holds this share of a search's posterior: the few farthest draws would make a curved one's far too
+// large to fit. Yet it must reach well past a Gaussian's tail. Noise in the fit's slopes, times the data's
+// residuals in all the bins, tilts the likelihood, and a longer lever keeps that small.
+constexpr double region_share = 0.99, region_tail = 1e-6;
 
 /// The evaluations that lie in one region, in its ball coordinates.
 struct TrainingSet {
@@ -40,7 +44,7 @@ class Trainer {
     const std::size_t per_round = std::max(task_.points / 10, 10 * term_count(size, search_degree));
 
     Points points = latin_design(task_.parameters, per_round, next_stream());
-    Ellipsoid region = Ellipsoid::around(points, task_.parameters, 0.5);
+    Ellipsoid region = Ellipsoid::around(points, task_.parameters);
     std::size_t round = 0;
     bool settled = false;
     while (!settled && round < most_rounds) {
@@ -50,16 +54,7 @@ class Trainer {
       const LinearFit fit(set.inputs, set.values, {search_degree});
       // The scatter about the fit counts as its error, which keeps the next region wide enough.
       const Points plausible = explore(region, fit.model(), fit.scatter());
-      Ellipsoid next = Ellipsoid::around(plausible, task_.parameters, region_tail);
-      settled = next.size() > 0.75 * region.size() && share_outside(region, plausible) < 0.02;
-      if (settled) {
-        // Unless it has stalled because the polynomial is too poor to tell where the model fits.
-        if (Ellipsoid closer = around_best(region); closer.size() < 0.9 * region.size() && is_poor(fit)) {
-          next = std::move(closer);
-          settled = false;
-        }
-      }
-      region = std::move(next);
+      std::tie(region, settled) = next_region(region, points, fit, plausible);
     }
     region = region.scaled(task_.widen);
     simulate(region.draw(task_.points, task_.parameters, next_stream()), "training");
@@ -119,6 +114,24 @@ class Trainer {
     return points_of(anneal({task_.parameters, likelihood}, population, next_stream(), [](double) {}));
   }
 
+  /// Where to look next, given the posterior of a round's fit; and whether the search has settled.
+  std::pair<Ellipsoid, bool> next_region(const Ellipsoid& region, Points tried, const LinearFit& fit,
+                                         const Points& plausible) const {
+    const double outside = share_outside(region, plausible);
+    if (outside > 0.9) {
+      // The best fit lies beyond, and this posterior is narrow only because it is pressed against the limit.
+      tried.insert(tried.end(), plausible.begin(),
+                   plausible.begin() + static_cast<std::ptrdiff_t>(std::min(tried.size(), plausible.size())));
+      return {Ellipsoid::around(tried, task_.parameters).scaled(1.2), false};
+    }
+    const Ellipsoid next = Ellipsoid::around(plausible, task_.parameters, region_share, region_tail);
+    if (next.size() < 0.75 * region.size() || outside > 0.02) return {next, false};
+    // It may have stalled because the polynomial is too poor to tell where the model fits.
+    const Ellipsoid closer = around_best(region);
+    return closer.size() < 0.9 * region.size() && is_poor(fit) ? std::pair(closer, false)
+                                                               : std::pair(next, true);
+  }
+
   /// For single evaluations, which have noise of their own.
   Residuals direct_residuals() const {
     return {task_.data, task_.covariance, ModelNoise::of(*examples_.back().second)};
@@ -142,7 +155,7 @@ class Trainer {
       if (5 * best.size() < ranked.size() || best.size() < 3 * point.size() + 3 || chi2 < allowed)
         best.push_back(point);
     }
-    return Ellipsoid::around(best, task_.parameters, 0.5);
+    return Ellipsoid::around(best, task_.parameters);
   }
 
   static double share_outside(const Ellipsoid& region, const Points& points) {
@@ -186,8 +199,14 @@ class Trainer {
     // show.
     std::optional<LinearFit> finer;
     if (features.layers.empty()) finer.emplace(set.inputs, set.values, Features{features.degree + 1});
-    const Points posterior =
-        explore(region, fit.model(), finer ? error_against(fit, *finer, set.inputs) : std::vector<double>());
+    std::vector<double> error;
+    Points posterior, probes = set.inputs;
+    for (int pass = 0; pass < (finer ? 2 : 1); ++pass) {
+      if (finer) error = error_against(fit, *finer, probes);
+      posterior = explore(region, fit.model(), error);
+      probes.clear();
+      for (const auto& point : posterior) probes.push_back(region.to_ball(point));
+    }
     const TrainingSet held_out = residuals_at(posterior, emulator);
     const LinearFit trend(held_out.inputs, held_out.values, {1});
     const std::vector<double> seen =
@@ -204,7 +223,7 @@ class Trainer {
     emulator.report.set("error", data_alone_.relative_size(layout.model_error->covariance));
     emulator.report.set("held_out_error",
                         std::sqrt(std::max(0.0, std::pow(data_alone_.relative_size(seen), 2) - noise)));
-    emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, emulator))
+    emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, error, emulator))
         .set("shift_noise", scatter / std::sqrt(tests));
     return emulator;
   }
@@ -225,13 +244,14 @@ class Trainer {
   }
 
   /// How far each mean would move, in standard deviations, were `offset` added to the emulator: to first
-  /// order, its covariance with the change in ln L.
+  /// order, its covariance with the change in ln L. The posterior was drawn with `error`.
   std::vector<double> shifts_from(const std::vector<double>& offset, const Points& posterior,
-                                  const Emulator& emulator) const {
-    const std::vector<double> white_offset = data_alone_.whitened(offset);
+                                  std::span<const double> error, const Emulator& emulator) const {
+    const Residuals residuals(task_.data, task_.covariance, {.error = error});
+    const std::vector<double> white_offset = residuals.whitened(offset);
     Points rows = posterior;
     for (auto& row : rows)
-      row.push_back(-dot(white_offset, data_alone_.whitened(emulator.predict(row).values)));
+      row.push_back(-dot(white_offset, residuals.whitened(emulator.predict(row).values)));
     const std::vector<double> covariance = moments(rows).covariance;
     const std::size_t size = task_.parameters.size();
     std::vector<double> shifts;

@@ -20,12 +20,16 @@ Ellipsoid Ellipsoid::scaled(double factor) const {
   return {centre_, std::move(shape)};
 }
 
-Ellipsoid Ellipsoid::around(const Points& points, std::span<const Parameter> parameters, double tail) {
+Ellipsoid Ellipsoid::around(const Points& points, std::span<const Parameter> parameters, double share,
+                            double tail) {
   const Moments spread = regular_moments(points, parameters);
   const Ellipsoid one_sigma(spread.mean, spread.covariance);
-  double radius = std::sqrt(gsl_cdf_chisq_Qinv(tail, static_cast<double>(parameters.size())));
-  for (const auto& point : points) radius = std::max(radius, 1.05 * one_sigma.radius_of(point));
-  return one_sigma.scaled(radius);
+  std::vector<double> radii;
+  for (const auto& point : points) radii.push_back(one_sigma.radius_of(point));
+  std::ranges::sort(radii);
+  const double reach = 1.05 * radii[static_cast<std::size_t>(share * static_cast<double>(radii.size() - 1))];
+  return one_sigma.scaled(
+      std::max(reach, std::sqrt(gsl_cdf_chisq_Qinv(tail, static_cast<double>(parameters.size())))));
 }
 
 std::optional<Ellipsoid> Ellipsoid::bounding(const Points& points, double volume_factor) {

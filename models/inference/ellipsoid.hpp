@@ -11,9 +11,10 @@ namespace cosmoloom::models {
 /// A region of parameter space.
 class Ellipsoid {
  public:
-  /// With the points' mean and shape, reaching past the farthest of them, and at least far enough to hold all
-  /// but the share `tail` of a Gaussian like them.
-  static Ellipsoid around(const Points& points, std::span<const Parameter> parameters, double tail);
+  /// With the points' mean and shape, reaching a little past the `share` of them that are nearest, and at
+  /// least far enough to hold all but the share `tail` of a Gaussian like them.
+  static Ellipsoid around(const Points& points, std::span<const Parameter> parameters, double share = 1,
+                          double tail = 0.5);
 
   /// With the points' mean and shape, reaching as far as any of them would lie if it were left out of those,
   /// and then larger by `volume_factor`. Empty if the points do not span the space.

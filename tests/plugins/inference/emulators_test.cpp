@@ -57,8 +57,8 @@ void expect_exact_posterior(const std::vector<std::string>& assignments) {
 TEST(Emulator, APolynomialGivesThePosteriorOfTheExactModelSummedOnAGrid) { expect_exact_posterior({}); }
 
 TEST(Emulator, SoDoesANetwork) {
-  expect_exact_posterior(
-      {"nodes.emulator.type=neural_emulator", "nodes.emulator.layers=[16, 16]", "nodes.emulator.epochs=200"});
+  expect_exact_posterior({"nodes.emulator.type=neural_emulator", "nodes.emulator.layers=[16, 16]",
+                          "nodes.emulator.epochs=50", "nodes.emulator.points=20000"});
 }
 
 TEST(Emulator, SoDoesNestedSamplingWithinItsEllipsoid) {
@@ -75,7 +75,8 @@ TEST(Emulator, ANetworkFollowsACurveThatAPlaneCannotAndHeldOutPointsShowIt) {
   };
   const Record plane = report({"nodes.emulator.degree=1"});
   EXPECT_GT(plane.get<double>("held_out_error"), 3);
-  EXPECT_GT(std::abs(plane.numbers("shifts")[0]), 1);
+  // A plane overshoots this convex curve at the truth, so the true posterior lies at a higher a.
+  EXPECT_GT(plane.numbers("shifts")[0], 5 * plane.get<double>("shift_noise"));
   EXPECT_LT(report({"nodes.emulator.type=neural_emulator", "nodes.emulator.layers=[24, 24]",
                     "nodes.emulator.epochs=150"})
                 .get<double>("held_out_error"),
@@ -133,7 +134,7 @@ TEST(Emulator, APosteriorOutsideItsTrainingIsWarnedOf) {
 }
 
 TEST(Emulator, TheSearchFindsTheFitThoughAQuadraticCannotFollowTheModelAcrossThePriors) {
-  for (int seed = 0; seed < 10; ++seed) {
+  for (int seed = 0; seed < 20; ++seed) {
     const auto emulator = Pipeline(emulated, {fmt::format("seed={}", seed), "nodes.covariance.mocks=300",
                                               "nodes.emulator.points=300", "parameters.a.prior=[-4, 4]",
                                               "parameters.b.prior=[-4, 4]"})
