@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times the runtime's cost per node, nested sampling against dynesty, and a covariance on two ranks.
 
-Run it from the project's root, with NumPy, h5py and dynesty installed. Each part uses the demo's recovery.
+Run it from the project's root, with NumPy, h5py and dynesty installed. Each part uses the demo's recovery,
+and times are the best of three.
 """
 
 import argparse
@@ -110,12 +111,14 @@ def nested() -> None:
     best = np.array([figures["best_fit"] for figures in ours["parameters"].values()])
     if abs(log_likelihood(best) + ours["best_fit"]["chi2"] / 2) > 1e-6:
         raise SystemExit("the two likelihoods differ")
-    start = time.perf_counter()
-    peer = dynesty.NestedSampler(
-        log_likelihood, lambda cube: low + (high - low) * cube, len(low), rstate=np.random.default_rng(1)
-    )
-    peer.run_nested(dlogz=0.1, print_progress=False)
-    seconds, theirs = time.perf_counter() - start, peer.results
+    seconds = np.inf
+    for _ in range(3):
+        start = time.perf_counter()
+        peer = dynesty.NestedSampler(
+            log_likelihood, lambda cube: low + (high - low) * cube, len(low), rstate=np.random.default_rng(1)
+        )
+        peer.run_nested(dlogz=0.1, print_progress=False)
+        seconds, theirs = min(seconds, time.perf_counter() - start), peer.results
     # The cost of either goes as the inverse square of its error.
     equal = seconds * (theirs.logzerr[-1] / ours["log_evidence_error"]) ** 2
     for name, evidence, error, calls in [
@@ -132,12 +135,10 @@ def nested() -> None:
 def ranks() -> None:
     settings: dict[str, object] = {"outputs": "covariance", "nodes.covariance.mocks": 2000}
     launchers = [("mpirun", "--allow-run-as-root", "-n", str(count)) for count in (1, 2)]
-    (alone, one), (together, two) = (
-        run(settings, "--threads=1", launcher=launcher) for launcher in launchers
-    )
-    if alone != together:
+    runs = [run(settings, "--threads=1", launcher=launcher) for launcher in 3 * launchers]
+    if len({printed for printed, _ in runs}) > 1:
         raise SystemExit("the covariances differ")
-    before, after = one["covariance"][1], two["covariance"][1]
+    before, after = (min(timings["covariance"][1] for _, timings in runs[first::2]) for first in (0, 1))
     print(f"ranks: 2000 mocks take {before:.2f} s on one and {after:.2f} s on two ({before / after:.2f}x)")
 
 

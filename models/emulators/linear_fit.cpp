@@ -1,12 +1,22 @@
 #include "models/emulators/linear_fit.hpp"
 
+#include <algorithm>
+
 #include "models/emulators/matrices.hpp"
+#include "models/emulators/weighted_sum.hpp"
 
 namespace cosmoloom::models {
 namespace {
 
 using Eigen::Index;
 using Eigen::MatrixXd;
+
+/// A prediction is bound by loading the coefficients, which is quicker from whole cache lines.
+Buffer<double> aligned_copy(std::span<const double> numbers) {
+  Buffer<double> copy(numbers.size());
+  std::ranges::copy(numbers, copy.begin());
+  return copy;
+}
 
 MatrixXd design(const Points& inputs, const Features& features) {
   std::vector<std::vector<double>> terms;
@@ -23,12 +33,8 @@ Cholesky gram_of(const MatrixXd& design) {
 }  // namespace
 
 std::vector<double> LinearModel::operator()(std::span<const double> x) const {
-  const std::vector<double> terms = features(x);
-  const auto rows = static_cast<Index>(outputs), columns = static_cast<Index>(terms.size());
   std::vector<double> values(outputs);
-  Eigen::Map<Eigen::VectorXd>(values.data(), rows).noalias() =
-      Eigen::Map<const MatrixXd>(coefficients.data(), rows, columns) *
-      Eigen::Map<const Eigen::VectorXd>(terms.data(), columns);
+  weighted_sum(coefficients.data(), features(x), values);
   return values;
 }
 
@@ -36,13 +42,13 @@ Record LinearModel::to_record() const {
   return Record()
       .set("features", features.to_record())
       .set("outputs", static_cast<std::int64_t>(outputs))
-      .set("coefficients", coefficients);
+      .set("coefficients", Array<double>{{coefficients.size()}, coefficients});
 }
 
 LinearModel LinearModel::from_record(const Record& record, std::size_t variables) {
   LinearModel model{Features::from_record(record.get<Record>("features"), variables),
                     static_cast<std::size_t>(record.get<std::int64_t>("outputs")),
-                    record.numbers("coefficients")};
+                    aligned_copy(record.get<Array<double>>("coefficients").items)};
   if (model.coefficients.size() != model.outputs * model.features(std::vector<double>(variables)).size()) {
     throw BadInput("the stored emulator's coefficients do not fit its features");
   }
@@ -61,7 +67,7 @@ LinearFit::LinearFit(const Points& inputs, const std::vector<std::vector<double>
   const MatrixXd coefficients = amplitudes * inverse, residuals = y - amplitudes * orthonormal;
   const MatrixXd scatter = residuals * residuals.transpose() / static_cast<double>(inputs.size() - terms);
 
-  model_.coefficients.assign(coefficients.data(), coefficients.data() + coefficients.size());
+  model_.coefficients = aligned_copy({coefficients.data(), static_cast<std::size_t>(coefficients.size())});
   scatter_.assign(scatter.data(), scatter.data() + scatter.size());
 }
 

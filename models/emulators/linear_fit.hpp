@@ -9,7 +9,7 @@ namespace cosmoloom::models {
 struct LinearModel {
   Features features{};
   std::size_t outputs = 0;
-  std::vector<double> coefficients{};  ///< For each feature, one for each output
+  Shared<double> coefficients{};  ///< For each feature, one for each output
 
   std::vector<double> operator()(std::span<const double> x) const;
 

@@ -239,7 +239,7 @@ Samples sample_nested(const Posterior& posterior, const NestedSettings& settings
     if (most_retire && live.size() - retired < settings.live_points / 2) replacer.learn_bounds(live);
     for (std::size_t i = 0; i < retired; ++i) graveyard.bury(std::move(live[i]), live.size() - i);
     live.erase(live.begin(), live.begin() + static_cast<std::ptrdiff_t>(retired));
-    if (live.size() >= settings.live_points / 2 && (most_retire || step % 4 == 0))
+    if (live.size() >= settings.live_points / 2 && (most_retire || step % 2 == 0))
       replacer.learn_bounds(live);
 
     try {

@@ -128,7 +128,7 @@ bool Cluster::spread(const Batch& batch) {
 
 void Cluster::dispatch(const Batch& batch, std::atomic<std::size_t>& next,
                        const std::atomic<bool>& given_up) {
-  constexpr double seconds_per_letter = 0.02;
+  constexpr double seconds_per_letter = 0.25;  // Each costs its worker up to a few milliseconds
   const std::size_t size = batch.open.size(), ranks = transport_.ranks();
   std::vector<std::deque<std::span<const std::size_t>>> awaited(ranks);
   std::size_t letters = 0;

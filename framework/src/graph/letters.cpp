@@ -21,7 +21,7 @@ bool is_kind(const Record& letter, std::string_view kind) { return letter.get<st
 
 std::pair<std::size_t, Record> await_letter(Transport& transport, FunctionRef<void()> waiting) {
   using std::chrono::microseconds;
-  for (microseconds pause(20);; pause = std::min(2 * pause, microseconds(1000))) {
+  for (microseconds pause(20);; pause = std::min(pause + pause / 4, microseconds(2000))) {
     if (auto letter = transport.poll()) return {letter->sender, unpack(letter->bytes)};
     waiting();
     std::this_thread::sleep_for(pause);
