@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 
 #include "models/inference/annealing.hpp"
@@ -216,6 +217,8 @@ class Trainer {
     layout.model_error = ModelError::of(finer ? error_against(fit, *finer, held_out.inputs) : seen);
     layout.realisations = 0;
     layout.extras = {};
+    layout.caveat = {};
+    emulator.report.set("caveats", caveats());
 
     const auto tests = static_cast<double>(held_out.inputs.size());
     const double scatter = data_alone_.relative_size(trend.scatter());
@@ -226,6 +229,19 @@ class Trainer {
     emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, error, emulator))
         .set("shift_noise", scatter / std::sqrt(tests));
     return emulator;
+  }
+
+  /// The model's own caveats in its latest evaluations, each with how often it came.
+  std::vector<std::string> caveats() const {
+    std::map<std::string, double> shares;
+    for (const auto& [point, summary] : examples_)
+      shares[summary->caveat] += 1 / static_cast<double>(examples_.size());
+    std::vector<std::string> lines;
+    for (const auto& [caveat, share] : shares) {
+      if (!caveat.empty() && share >= 0.005)
+        lines.push_back(fmt::format("in {:.1f}% of the posterior, {}", 100 * share, caveat));
+    }
+    return lines;
   }
 
   /// New evaluations less the emulator's predictions.

@@ -32,7 +32,7 @@ struct TrainingTask {
 ///
 /// Its report has "rounds", "settled" and "evaluations"; "error" and "held_out_error" in units of the data's
 /// error; and the "shifts" of the posterior's mean, in standard deviations, that the held-out evaluations
-/// imply, with their "shift_noise".
+/// imply, with their "shift_noise"; and the model's own "caveats" there.
 Emulator train_emulator(const TrainingTask& task, const Random& random);
 
 }  // namespace cosmoloom::models

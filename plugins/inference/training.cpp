@@ -20,6 +20,8 @@ void tell_of_training(const Context& context, const models::Emulator& emulator) 
       100 * report.get<double>("held_out_error"), std::abs(*largest), noise, moved);
   if (report.get<std::int64_t>("settled") == 0)
     context.warn("the search for where the model fits the data did not settle; narrow the priors");
+  for (const std::string& caveat : report.get<std::vector<std::string>>("caveats"))
+    context.warn("{}", caveat);
   if (error > 0.5) context.warn("its error widens the posterior; raise \"points\", or give it more freedom");
   if (std::abs(*largest) > 0.3 + 3 * noise)
     context.warn("direct evaluations disagree with it on {}; raise \"points\", or give it more freedom",

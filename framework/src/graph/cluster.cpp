@@ -62,7 +62,7 @@ void Cluster::dismiss_workers() {
 
 void Cluster::offer(Key key, detail::Value value) {
   constexpr std::size_t most_bytes = std::size_t{1} << 30;  // MPI counts in 32 bits
-  if (value.type->bytes != nullptr && value.type->bytes(value.object.get()) > most_bytes) return;
+  if (bytes_of(value) > most_bytes) return;
   const std::lock_guard lock(offers_mutex_);
   offers_.emplace_back(key, std::move(value));
 }

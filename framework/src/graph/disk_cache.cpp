@@ -4,15 +4,16 @@
 
 #include <filesystem>
 
+#include "graph/outcome.hpp"
 #include "graph/stored.hpp"
 
 namespace cosmoloom {
 
 bool DiskCache::worth_storing(const detail::Value& value, double seconds) {
   constexpr double least_seconds = 0.5, bytes_per_second = 50e6;
-  const std::size_t bytes = value.type->bytes != nullptr ? value.type->bytes(value.object.get()) : 0;
+
   return value.type->to_record != nullptr &&
-         seconds > least_seconds + static_cast<double>(bytes) / bytes_per_second;
+         seconds > least_seconds + static_cast<double>(bytes_of(value)) / bytes_per_second;
 }
 
 std::unique_ptr<EvaluationLog> DiskCache::open_log(Key model, std::vector<std::string> nodes) const {

@@ -148,11 +148,20 @@ const Value& Engine::value(std::size_t index, Frame& frame) {
   if (node.writer) return result = compute(index, frame, true);
 
   const Key here = key(index, frame);
-  return result = stores_[index].results.get(here, [&] {
-    const bool at_home = here == home_.keys[index];
+  const bool at_home = here == home_.keys[index];
+  Store& store = stores_[index];
+  if (at_home && store.has_home_value) return store.small_home_value;
+  result = store.results.get(here, [&] {
     const Value stored = at_home ? load(index, here, node.result_type()) : Value();
     return stored ? stored : compute(index, frame, at_home);
   });
+  constexpr std::size_t small_bytes = 16 << 20;
+  if (at_home && bytes_of(result) <= small_bytes) {
+    const std::lock_guard lock(store.mutex);
+    if (!store.has_home_value) store.small_home_value = result;
+    store.has_home_value = true;
+  }
+  return result;
 }
 
 Value Engine::load(std::size_t node, Key key, const detail::ValueType& type) const {

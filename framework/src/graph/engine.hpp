@@ -74,6 +74,8 @@ class Engine {
   /// What is kept for each node between evaluations.
   struct Store {
     Shelf results;
+    detail::Value small_home_value;  // Set once; every evaluation may need it, so it is read with no lock
+    std::atomic<bool> has_home_value = false;
     std::mutex mutex;
     std::map<const detail::ValueType*, Shelf> prepared;
     std::vector<Parameter> parameters;  // Those that it depends on

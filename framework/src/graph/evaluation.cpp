@@ -12,6 +12,11 @@ using detail::Value;
 
 bool takes_values(const Binding& binding) { return binding.slot->kind != SlotKind::model; }
 
+/// The frame outlives the evaluation, so threads need not contend for the count of an input's owners.
+Value borrowed(const Value& value) {
+  return {{std::shared_ptr<const void>(), value.object.get()}, value.type};
+}
+
 /// The fiducial point and the bounded priors were checked with the graph, so an option can be out of range
 /// only in the tail of an open prior.
 NodeOptions options_or_reject(const Graph& graph, const Node& node, const Frame& frame) {
@@ -33,7 +38,7 @@ Evaluation::Evaluation(Engine& engine, std::size_t node, Frame& frame, bool at_h
       at_home_(at_home) {
   for (const Binding& binding : node_.bindings) {
     for (const std::size_t source : binding.sources) {
-      takes_values(binding) ? inputs_.push_back(engine.value(source, frame))
+      takes_values(binding) ? inputs_.push_back(borrowed(engine.value(source, frame)))
                             : void(models_.emplace_back(engine, source, *this, at_home));
     }
   }

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "graph/outcome.hpp"
 #include "graph/packing.hpp"
 
 namespace cosmoloom {
@@ -27,8 +28,8 @@ EvaluationLog::EvaluationLog(std::string path, std::vector<std::string> nodes, J
 
 bool EvaluationLog::worth_logging(const detail::Value& value, double seconds) {
   constexpr double least_seconds = 2e-4, bytes_per_second = 10e6;
-  const std::size_t bytes = value && value.type->bytes != nullptr ? value.type->bytes(value.object.get()) : 0;
-  return seconds > least_seconds + static_cast<double>(bytes) / bytes_per_second;
+
+  return seconds > least_seconds + static_cast<double>(bytes_of(value)) / bytes_per_second;
 }
 
 std::string EvaluationLog::read(Place place) {

@@ -6,6 +6,11 @@
 
 namespace cosmoloom {
 
+/// 0 for an empty value, and for a type that does not tell.
+inline std::size_t bytes_of(const detail::Value& value) {
+  return value && value.type->bytes != nullptr ? value.type->bytes(value.object.get()) : 0;
+}
+
 /// What a model gives at one point: a value, or the reason why the point is impossible.
 struct Outcome {
   detail::Value value;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "graph/outcome.hpp"
+
 namespace cosmoloom {
 
 detail::Value Shelf::get(Key key, FunctionRef<detail::Value()> make) {
@@ -30,8 +32,7 @@ detail::Value Shelf::get(Key key, FunctionRef<detail::Value()> make) {
     // Each thread may be at one point and come back to the one before, as after a rejected step.
     const std::size_t most_entries = 2 * static_cast<std::size_t>(thread_count()) + 2;
     const std::lock_guard lock(mutex_);
-    if (entry->value && entry->value.type->bytes != nullptr)
-      entry->bytes = entry->value.type->bytes(entry->value.object.get());
+    entry->bytes = bytes_of(entry->value);
     std::size_t kept = 1, bytes = entries_[0]->bytes;
     while (kept < std::min(entries_.size(), most_entries) && (bytes += entries_[kept]->bytes) <= most_bytes)
       ++kept;

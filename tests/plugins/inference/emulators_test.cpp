@@ -144,6 +144,17 @@ TEST(Emulator, TheSearchFindsTheFitThoughAQuadraticCannotFollowTheModelAcrossThe
   }
 }
 
+TEST(Emulator, AModelsCaveatIsReportedByItsShareOfThePosterior) {
+  const auto messages = [](const std::string& truth) {
+    Pipeline pipeline(emulated, {"parameters.a.value=" + truth, "nodes.covariance.mocks=300",
+                                 "nodes.emulator.points=300", "nodes.emulator.widen=20"});
+    EXPECT_EQ(pipeline.get<Summary>("emulated").caveat, "");
+    return pipeline.messages();
+  };
+  EXPECT_THAT(messages("1.52"), HasSubstr("in 100.0% of the posterior, the curve is high"));
+  EXPECT_THAT(messages("1.48"), Not(HasSubstr("the curve is high")));
+}
+
 TEST(Emulator, TooFewPointsForTheDegreeAreRefused) {
   EXPECT_REFUSED(
       Pipeline(emulated, {"nodes.emulator.points=40", "nodes.covariance.mocks=100"}).get<Summary>("emulated"),
