@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "models/bases/functions.hpp"
 #include "models/bases/normal_equations.hpp"
@@ -11,10 +10,6 @@
 
 namespace cosmoloom::models {
 namespace {
-
-double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 /// The least χ² at each α, over the coefficients, in which the model is linear.
 class Profile {

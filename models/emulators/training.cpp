@@ -4,13 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <tuple>
 
 #include "models/inference/annealing.hpp"
 #include "models/inference/derivatives.hpp"
 #include "models/inference/design.hpp"
 #include "models/inference/residuals.hpp"
+#include "models/inference/sample_table.hpp"
 
 namespace cosmoloom::models {
 namespace {
@@ -218,7 +218,9 @@ class Trainer {
     layout.realisations = 0;
     layout.extras = {};
     layout.caveat = {};
-    emulator.report.set("caveats", caveats());
+    Caveats caveats;  // The model's own, in the held-out evaluations
+    for (const auto& [point, summary] : examples_) caveats.add(summary->caveat, 1);
+    emulator.report.set("caveats", caveats.warnings());
 
     const auto tests = static_cast<double>(held_out.inputs.size());
     const double scatter = data_alone_.relative_size(trend.scatter());
@@ -229,19 +231,6 @@ class Trainer {
     emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, error, emulator))
         .set("shift_noise", scatter / std::sqrt(tests));
     return emulator;
-  }
-
-  /// The model's own caveats in its latest evaluations, each with how often it came.
-  std::vector<std::string> caveats() const {
-    std::map<std::string, double> shares;
-    for (const auto& [point, summary] : examples_)
-      shares[summary->caveat] += 1 / static_cast<double>(examples_.size());
-    std::vector<std::string> lines;
-    for (const auto& [caveat, share] : shares) {
-      if (!caveat.empty() && share >= 0.005)
-        lines.push_back(fmt::format("in {:.1f}% of the posterior, {}", 100 * share, caveat));
-    }
-    return lines;
   }
 
   /// New evaluations less the emulator's predictions.

@@ -8,19 +8,24 @@
 
 namespace cosmoloom::models {
 
+Point realisation_of(const Model<Summary>& model, std::vector<double> parameters, std::uint64_t index,
+                     const Random& random) {
+  const auto [members, kind] = model.ensemble();
+  Point point{std::move(parameters), random.bits(index)};
+  if (members > 0 && kind == EnsembleKind::independent) point.member = index % members;
+  return point;
+}
+
 std::vector<Point> realisations_of(const Model<Summary>& model, const std::vector<double>& parameters,
                                    std::optional<std::int64_t> count, std::size_t usual,
                                    const Random& random) {
   const auto [members, kind] = model.ensemble();
   if (members > 0 && kind == EnsembleKind::jackknife)
     throw BadInput("jackknife samples are not independent; give them to jackknife_covariance");
-  std::vector<Point> points(count.value_or(members > 0 ? members : usual), {parameters});
+  std::vector<Point> points(count.value_or(members > 0 ? members : usual));
   if (members > 0 && points.size() > members)
     throw BadInput("{} realisations are asked for, but the model has only {} files", points.size(), members);
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    points[i].seed = random.bits(i);
-    if (members > 0) points[i].member = i;
-  }
+  for (std::size_t i = 0; i < points.size(); ++i) points[i] = realisation_of(model, parameters, i, random);
   return points;
 }
 

@@ -9,6 +9,10 @@
 
 namespace cosmoloom::models {
 
+/// A model's realisation number `index`, with a seed of its own. The files of an ensemble are taken in turn.
+Point realisation_of(const Model<Summary>& model, std::vector<double> parameters, std::uint64_t index,
+                     const Random& random);
+
 /// The points at which a model gives `count` realisations with these parameters: each with a seed of its own,
 /// and with one member if the model has an ensemble of files. Without a count, all the members, or else
 /// `usual`.

@@ -13,6 +13,20 @@ bool SavingPace::is_due() {
   return true;
 }
 
+void Caveats::add(const std::string& caveat, double weight) {
+  total_weight_ += weight;
+  if (!caveat.empty()) weights_[caveat] += weight;
+}
+
+std::vector<std::string> Caveats::warnings() const {
+  std::vector<std::string> lines;
+  for (const auto& [caveat, weight] : weights_) {
+    if (weight >= 0.005 * total_weight_)
+      lines.push_back(fmt::format("in {:.1f}% of the posterior, {}", 100 * weight / total_weight_, caveat));
+  }
+  return lines;
+}
+
 SampleTable::SampleTable(std::string sampler, std::span<const Parameter> parameters, const Scalar& example,
                          std::size_t chains)
     : samples{std::move(sampler)}, has_chi2_(example.detail("chi2").has_value()) {
@@ -34,8 +48,7 @@ SampleTable::SampleTable(std::string sampler, std::span<const Parameter> paramet
 
 void SampleTable::add(std::size_t index, const Walker& walker, double weight, bool may_merge) {
   Chain& chain = samples.chains[index];
-  total_weight_ += weight;
-  if (walker.likelihood && !walker.likelihood->caveat.empty()) caveats_[walker.likelihood->caveat] += weight;
+  caveats_.add(walker.likelihood ? walker.likelihood->caveat : "", weight);
   if (may_merge && !chain.weights.empty() &&
       std::equal(walker.point.begin(), walker.point.end(),
                  &chain.values[chain.values.size() - samples.columns.size()])) {
@@ -53,10 +66,7 @@ void SampleTable::add(std::size_t index, const Walker& walker, double weight, bo
 }
 
 void SampleTable::warn_of_caveats(const SamplerReports& reports) const {
-  for (const auto& [caveat, weight] : caveats_) {
-    if (weight >= 0.005 * total_weight_)
-      reports.warning(fmt::format("in {:.1f}% of the posterior, {}", 100 * weight / total_weight_, caveat));
-  }
+  for (const std::string& warning : caveats_.warnings()) reports.warning(warning);
 }
 
 }  // namespace cosmoloom::models

@@ -30,6 +30,19 @@ class SavingPace {
   std::chrono::seconds interval_{4};
 };
 
+/// How much of a posterior carries each caveat.
+class Caveats {
+ public:
+  /// For every sample, those with no caveat included.
+  void add(const std::string& caveat, double weight);
+  /// One for each caveat that holds in 0.5% or more.
+  std::vector<std::string> warnings() const;
+
+ private:
+  double total_weight_ = 0;
+  std::map<std::string, double> weights_;
+};
+
 /// Turns walkers into rows of samples.
 class SampleTable {
  public:
@@ -45,8 +58,7 @@ class SampleTable {
 
  private:
   bool has_chi2_;
-  double total_weight_ = 0;
-  std::map<std::string, double> caveats_;
+  Caveats caveats_;
 };
 
 /// Stands for ln 0 in files, since their readers drop rows at or below -1e30.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "models/inference/design.hpp"
+#include "models/inference/mocks.hpp"
 
 namespace cosmoloom::inference {
 enum class Design { sobol, latin };
@@ -50,15 +51,12 @@ struct SimulationTable {
     const Model<Summary> simulate = context[model];
     const std::vector<Parameter>& free = simulate.parameters();
     if (free.empty()) throw BadInput("the model has no parameter with a prior");
-    const auto [members, kind] = simulate.ensemble();
     std::vector<Point> batch;
     std::vector<double> parameters, values, densities;
     for (auto& point : (context[design] == Design::sobol ? models::sobol_design : models::latin_design)(
              free, context[points], context[draws].stream("design"))) {
       parameters.insert(parameters.end(), point.begin(), point.end());
-      batch.push_back({std::move(point), context[draws].bits(batch.size())});
-      if (members > 0 && kind == EnsembleKind::independent)
-        batch.back().member = (batch.size() - 1) % members;
+      batch.push_back(models::realisation_of(simulate, std::move(point), batch.size(), context[draws]));
     }
     const auto results = simulate(batch, "simulations");
     const auto first = std::ranges::find_if(results, [](const auto& result) { return result != nullptr; });

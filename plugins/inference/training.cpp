@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/inference/mocks.hpp"
+
 namespace cosmoloom::inference {
 namespace {
 
@@ -36,15 +38,11 @@ models::Emulator Training::train(const Context& context,
   if (direct.parameters().empty())
     throw BadInput("the model has no parameter with a prior, so there is nothing to emulate");
   const Random seeds = context[draws].stream("seeds");
-  const auto [members, kind] = direct.ensemble();
   std::uint64_t used = 0;
   const auto simulate = [&](const models::Points& where, std::string_view purpose) {
     std::vector<Point> batch;
-    for (const auto& parameters : where) {
-      batch.push_back({parameters, seeds.bits(used)});
-      if (members > 0 && kind == EnsembleKind::independent) batch.back().member = used % members;
-      ++used;
-    }
+    for (const auto& parameters : where)
+      batch.push_back(models::realisation_of(direct, parameters, used++, seeds));
     return direct(batch, purpose);
   };
   models::Emulator emulator = models::train_emulator(
