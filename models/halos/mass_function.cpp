@@ -23,10 +23,10 @@ double halo_mass_function(const LinearSpectrum& spectrum, const Cosmology& cosmo
   return multiplicity * critical_density * cosmology.Omega_m / mass * -rms_slope(spectrum, radius) / 3;
 }
 
-double halo_bias(double sigma) {
+double halo_bias(double sigma, double overdensity) {
   // Equation 6 and table 2.
   constexpr double collapse = 1.686;
-  const double nu = collapse / sigma, y = std::log10(halo_overdensity), cutoff = std::exp(-pow(4 / y, 4));
+  const double nu = collapse / sigma, y = std::log10(overdensity), cutoff = std::exp(-pow(4 / y, 4));
   const double A = 1 + 0.24 * y * cutoff, a = 0.44 * y - 0.88, C = 0.019 + 0.107 * y + 0.19 * cutoff;
   return 1 - A / (1 + pow(sigma, a)) + 0.183 * pow(nu, 1.5) + C * pow(nu, 2.4);
 }

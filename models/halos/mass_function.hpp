@@ -10,6 +10,7 @@ namespace cosmoloom::models {
 double halo_mass_function(const LinearSpectrum& spectrum, const Cosmology& cosmology, double mass);
 
 /// The large-scale Eulerian bias of halos whose mass has the linear rms `sigma` (Tinker et al. 2010).
-double halo_bias(double sigma);
+/// `overdensity` is their mean density over that of matter.
+double halo_bias(double sigma, double overdensity = 200);
 
 }  // namespace cosmoloom::models

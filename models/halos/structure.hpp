@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cosmoloom/catalog.hpp>
 #include <cosmoloom/cosmology.hpp>
 
 // What a halo of `mass` Msun/h is like, for catalogues that do not say.
@@ -8,6 +9,9 @@ namespace cosmoloom::models {
 
 /// A halo's mean density over that of matter.
 constexpr double halo_overdensity = 200;
+
+/// The same for any definition. A friends-of-friends group counts as 200 times the mean.
+double mean_overdensity(MassDefinition definition, const Cosmology& cosmology, double redshift);
 
 /// R200m, comoving Mpc/h.
 double halo_radius(double mass, const Cosmology& cosmology);

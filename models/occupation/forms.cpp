@@ -125,7 +125,8 @@ Occupation occupation_of(const HodModel& model, const GalaxyPlacement& placement
           .satellites = [means](const Host& host,
                                 std::string_view central) { return means->satellites(host, central); },
           .bounds = [means](const Host& low, const Host& high) { return means->bounds(low, high); },
-          .placement = placement};
+          .placement = placement,
+          .conformity = model.form == HodForm::elg};
 }
 
 }  // namespace cosmoloom::models

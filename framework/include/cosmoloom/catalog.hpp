@@ -24,6 +24,13 @@ struct Column {
   std::variant<Shared<double>, Shared<std::int64_t>> items;
 };
 
+/// What a halo's `mass` is: that within 200 times the mean density, 200 or 500 times the critical density or
+/// the virial overdensity of Bryan & Norman (1998), or that of a friends-of-friends group.
+enum class MassDefinition { m200m, m200c, m500c, vir, fof };
+
+/// As pipelines and files spell them, in the same order.
+inline constexpr std::array<std::string_view, 5> mass_definition_names{"200m", "200c", "500c", "vir", "fof"};
+
 /// Objects as named columns, with the geometry, redshift and cosmology that they belong to. Copies share
 /// their columns, so a node that changes one column copies the catalogue and sets that one.
 ///
@@ -37,8 +44,9 @@ class Catalog {
   std::optional<Box> box;  ///< Empty for open geometry
   std::optional<double> redshift;
   std::optional<Cosmology> cosmology;
+  std::optional<MassDefinition> mass_definition;  ///< Of halos, or of the hosts of galaxies
 
-  /// A catalogue with no columns yet, and the box, redshift and cosmology of this one.
+  /// A catalogue with no columns yet, and the box, redshift, cosmology and mass definition of this one.
   Catalog without_columns() const;
 
   std::size_t size() const { return size_; }

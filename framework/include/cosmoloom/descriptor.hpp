@@ -6,7 +6,7 @@
 // read any plugin's version.
 
 /// Rises whenever a plugin has to be rebuilt. Its source keeps working.
-#define COSMOLOOM_SDK_VERSION 1
+#define COSMOLOOM_SDK_VERSION 2
 
 #if defined(_LIBCPP_VERSION)
 #define COSMOLOOM_CXX_ABI "libc++"

@@ -53,6 +53,8 @@ struct Occupation {
   std::function<OccupationBounds(const Host& low, const Host& high)> bounds{};
 
   GalaxyPlacement placement{};
+  /// Optional, for speed: false promises that `satellites` does not depend on `central`.
+  bool conformity = true;
 
   std::string text() const { return "occupation of halos by the tracer " + tracer + "\n"; }
 };

@@ -22,12 +22,18 @@ struct SummaryAxis {
   std::size_t size() const { return labels.empty() ? values.size() / width : labels.size(); }
 };
 
-/// The error of a model that is not sampling noise, such as an emulator's.
+/// The error of a model that is not the noise of its draws, such as an emulator's.
 struct ModelError {
   static ModelError of(Shared<double> covariance);
 
   Shared<double> covariance;  ///< Bins × bins
   std::uint64_t fingerprint;  ///< A hash of it
+
+  /// Where the error is the sample variance of the model's own box: a row for each region of the box, with a
+  /// number for each bin, such that `covariance` includes DᵀD. It changes with the parameters.
+  Shared<double> deviations{};
+  /// Equal for summaries whose rows are the same regions of the same box, so that their errors correlate.
+  std::uint64_t box_fingerprint = 0;
 };
 
 /// A statistic: an array with labelled axes and a mask. NaN stands for an undefined value.

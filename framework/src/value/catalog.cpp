@@ -59,6 +59,7 @@ Catalog Catalog::without_columns() const {
   blank.box = box;
   blank.redshift = redshift;
   blank.cosmology = cosmology;
+  blank.mass_definition = mass_definition;
   return blank;
 }
 

@@ -155,7 +155,7 @@ TEST(Plugins, ALibraryForAnotherVersionOrAbiIsRefusedBeforeItIsUsed) {
   const Scratch scratch;
   Registry registry;
   EXPECT_REFUSED(registry.load(fixture_plugin("other_version")),
-                 "other_version.so: the plugin was built for SDK version 2");
+                 "other_version.so: the plugin was built for SDK version 3");
   EXPECT_REFUSED(registry.load(fixture_plugin("other_abi")), "built with another C++ library");
   EXPECT_REFUSED(registry.load(fixture_plugin("no_descriptor")), "not a Cosmoloom plugin");
   EXPECT_REFUSED(registry.load(scratch.write("text.so", std::string(200, 'x'))),
