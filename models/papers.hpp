@@ -30,6 +30,7 @@ inline constexpr auto percival = "Percival et al. 2022, MNRAS 510, 3207";
 inline constexpr auto sellentin_heavens = "Sellentin & Heavens 2016, MNRAS 456, L132";
 inline constexpr auto shrinkage =
     "Schäfer & Strimmer 2005, Statistical Applications in Genetics and Molecular Biology 4, 32";
+inline constexpr auto tabulated_hod = "Zheng & Guo 2016, MNRAS 458, 4015";
 inline constexpr auto zheng07 = "Zheng, Coil & Zehavi 2007, ApJ 667, 760";
 
 }  // namespace cosmoloom::papers

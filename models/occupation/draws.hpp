@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cosmoloom/occupation.hpp>
 #include <cosmoloom/random.hpp>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 
@@ -65,6 +68,18 @@ class Deviates {
   /// Three independent unit normals, from 21 bits each: right to 2e-4, and within 5 of zero.
   std::array<double, 3> normals(std::uint64_t bits) const {
     return {normal(bits & normal_mask), normal(bits >> 21 & normal_mask), normal(bits >> 42 & normal_mask)};
+  }
+
+  /// The same normal, below which lies this `fraction` of them.
+  double normal_quantile(double fraction) const {
+    return normal(std::min(static_cast<std::uint64_t>(fraction * (normal_mask + 1)), normal_mask));
+  }
+
+  /// The radius within which lies the `enclosed` fraction of the satellites that are off particles.
+  double satellite_radius(double scale_radius, double nfw_mass, const GalaxyPlacement& rule, double enclosed,
+                          bool exponential) const {
+    return scale_radius * (exponential ? -rule.exp_scale * std::log1p(-enclosed)
+                                       : rule.nfw_rescale * nfw_radius(enclosed * nfw_mass));
   }
 
   /// The radius, in scale radii, that holds `mass` of an NFW profile in the units of `nfw_mass`. Right to

@@ -6,6 +6,12 @@
 
 namespace cosmoloom::models {
 
+void require_functions(const Occupation& occupation) {
+  if (occupation.centrals && occupation.satellites) return;
+  throw BadInput("the occupation of \"{}\" lacks its function for centrals or for satellites",
+                 occupation.tracer);
+}
+
 double Plan::Tracer::most_weight() const {
   double sum = 1;
   for (const auto& rank : ranks) sum += 1.001 * std::abs(rank.first);
@@ -20,10 +26,7 @@ Plan::Plan(const Hosts& hosts, std::span<const Occupation* const> occupations, S
   }
   bool stirs_centrals = false;
   for (const Occupation* occupation : occupations) {
-    if (!occupation->centrals || !occupation->satellites) {
-      throw BadInput("the occupation of \"{}\" lacks its function for centrals or for satellites",
-                     occupation->tracer);
-    }
+    require_functions(*occupation);
     Tracer& tracer = tracers.emplace_back(Tracer{occupation});
     for (const std::string& name : occupation->properties)
       tracer.properties.push_back(source(Owner::halo, name));

@@ -22,6 +22,9 @@ using PropertyPointer = std::shared_ptr<const Property>;
 /// Gives `property_of`, which is slow and worth keeping from one call to the next.
 using PropertySource = FunctionRef<PropertyPointer(Owner, std::string_view name)>;
 
+/// Throws `BadInput` if the function for centrals or that for satellites is empty.
+void require_functions(const Occupation& occupation);
+
 /// The tracers to draw, with every column that they need. It borrows the hosts and the occupations.
 struct Plan {
   struct Tracer {

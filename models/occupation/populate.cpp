@@ -183,9 +183,7 @@ class Placement {
     const double enclosed = to_uniform(radii_.bits(key, index));
     const bool exponential = rule.exp_frac > 0 && to_uniform(choices_.bits(key, index)) < rule.exp_frac;
     const double radius =
-        profile.scale_radius * (exponential
-                                    ? -rule.exp_scale * std::log1p(-enclosed)
-                                    : rule.nfw_rescale * deviates_.nfw_radius(enclosed * profile.nfw_mass));
+        deviates_.satellite_radius(profile.scale_radius, profile.nfw_mass, rule, enclosed, exponential);
     // Three normals point in any direction alike, and none of them is ever zero.
     const auto toward = deviates_.normals(directions_.bits(key, index));
     const double scale =

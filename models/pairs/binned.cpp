@@ -70,6 +70,24 @@ PairSums BinnedPairs::scattered(const PairSample& first, const PairSample*) cons
   return shares;
 }
 
+std::size_t bins_between(std::string_view name, std::span<const double> edges) {
+  if (edges.size() < 2) throw BadInput("{} has one edge, but a bin needs two", name);
+  return edges.size() - 1;
+}
+
+SummaryAxis separation_axis(std::string_view name, const std::vector<double>& edges) {
+  SummaryAxis axis{.name = std::string(name),
+                   .unit = name == "mu" ? "" : name == "theta" ? "degrees" : "Mpc/h",
+                   .values = std::vector<double>(bins_between(name, edges)),
+                   .edges = edges};
+  for (std::size_t i = 0; i < axis.values.size(); ++i) axis.values[i] = (edges[i] + edges[i + 1]) / 2;
+  return axis;
+}
+
+std::string projected_correlation_name(double pi_max) {
+  return fmt::format("projected_correlation (pi_max {:.10g})", pi_max);
+}
+
 std::vector<double> binned_correlation(const PairRatio& ratio) {
   std::vector<double> xi = ratio.denominator->values;
   for (std::size_t bin = 0; bin < xi.size(); ++bin) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cosmoloom/summary.hpp>
+
 #include "models/pairs/estimators.hpp"
 
 namespace cosmoloom::models {
@@ -20,6 +22,15 @@ class BinnedPairs : public PairStatistic {
   PairBins bins_;
   Precision precision_;
 };
+
+/// The number of bins on the axis `name`. Throws `BadInput` if there is none.
+std::size_t bins_between(std::string_view name, std::span<const double> edges);
+
+/// The axis r, rp, pi, s, mu or theta with these edges.
+SummaryAxis separation_axis(std::string_view name, const std::vector<double>& edges);
+
+/// The `statistic` of a wp.
+std::string projected_correlation_name(double pi_max);
 
 /// ξ in each bin; NaN where the denominator has no pairs.
 std::vector<double> binned_correlation(const PairRatio& ratio);

@@ -11,9 +11,7 @@ namespace cosmoloom::twopoint {
 Bins::Bins(Edges outer, Edges inner) : outer_(std::move(outer)), inner_(std::move(inner)) {
   std::size_t bins = 1;
   for (const Edges* edges : {&outer_, &inner_}) {
-    if (edges->name.empty()) continue;
-    if (edges->values.size() < 2) throw BadInput("{} has one edge, but a bin needs two", edges->name);
-    bins *= edges->values.size() - 1;
+    if (!edges->name.empty()) bins *= models::bins_between(edges->name, edges->values);
   }
   models::require_few_bins({bins});
 }
@@ -21,12 +19,7 @@ Bins::Bins(Edges outer, Edges inner) : outer_(std::move(outer)), inner_(std::mov
 std::vector<SummaryAxis> Bins::axes() const {
   std::vector<SummaryAxis> axes;
   for (const auto& [name, edges] : {outer_, inner_}) {
-    if (name.empty()) continue;
-    SummaryAxis& axis = axes.emplace_back();
-    axis.name = name;
-    axis.unit = name == "mu" ? "" : name == "theta" ? "degrees" : "Mpc/h";
-    axis.edges = edges;
-    for (std::size_t i = 0; i + 1 < edges.size(); ++i) axis.values.push_back((edges[i] + edges[i + 1]) / 2);
+    if (!name.empty()) axes.push_back(models::separation_axis(name, edges));
   }
   return axes;
 }

@@ -28,8 +28,7 @@ struct ProjectedCorrelation {
     const std::vector<double> pi =
         models::even_edges(0, context[pi_max], static_cast<std::size_t>(std::ceil(slices * (1 - 1e-12))));
     const Bins bins({"rp", context[rp].values}, {"pi", pi});
-    return objects.summarise(context, fmt::format("{} (pi_max {:.10g})", type, context[pi_max]),
-                             {bins.axes()[0]},
+    return objects.summarise(context, models::projected_correlation_name(context[pi_max]), {bins.axes()[0]},
                              models::projected_correlation(bins.correlation(context, objects, randoms), pi));
   }
 };

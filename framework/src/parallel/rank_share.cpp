@@ -1,5 +1,8 @@
 #include "parallel/rank_share.hpp"
 
+#include <cosmoloom/parallel.hpp>
+#include <cosmoloom/ranks.hpp>
+
 #include <algorithm>
 #include <bit>
 #include <utility>
@@ -43,6 +46,17 @@ void RankShare::gather(std::span<double> numbers) const {
   add_up(words);
   std::ranges::transform(words, numbers.begin(),
                          [](std::int64_t word) { return std::bit_cast<double>(word); });
+}
+
+std::vector<double> detail::rows_over_ranks(std::size_t rows, std::size_t width,
+                                            FunctionRef<void(std::size_t, std::span<double>)> fill) {
+  const RankShare share(least_shared_points);
+  std::vector<double> numbers(rows * width);
+  parallel_for(rows, [&](std::size_t row) {
+    if (share.has(row)) fill(row, std::span(numbers).subspan(row * width, width));
+  });
+  if (!share.is_whole()) share.gather(numbers);
+  return numbers;
 }
 
 }  // namespace cosmoloom

@@ -38,6 +38,7 @@ class RankShare {
   explicit RankShare(std::size_t points);
 
   bool is_whole() const { return link_ == nullptr; }
+  std::size_t ranks() const { return is_whole() ? 1 : link_->ranks(); }
   /// Is asked before each task of the job, and so is also where a `Checkpoint` can stop it.
   bool has(std::size_t task) const;
 

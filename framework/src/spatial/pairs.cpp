@@ -110,6 +110,7 @@ class Tasks {
 
   std::size_t count() const { return count_; }
   std::size_t workers() const { return std::min<std::size_t>(thread_count(), count_); }
+  void start_at(std::size_t task) { next_ = task; }
   /// `count()` or more once all are taken.
   std::size_t take() {
     std::size_t task = next_++;
@@ -162,35 +163,50 @@ std::vector<double> sum_over_pairs(const CellGrid& first, const CellGrid* second
   // Each task clears and adds up all the sums, so with many sums there are fewer tasks.
   Tasks tasks(*walk.groups, std::clamp<std::size_t>((1 << 24) / (size + 1), 64, most_tasks), share);
   std::vector<double> totals(size);
-  std::vector<std::vector<double>> waiting(tasks.count());
-  std::vector<double> of_all_ranks(share.is_whole() ? 0 : tasks.count() * size);
-  std::size_t added = 0;
-  std::mutex mutex;
-  parallel_for(tasks.workers(), [&](std::size_t) {
-    for (std::size_t task = tasks.take(); task < tasks.count(); task = tasks.take()) {
-      std::vector<double> sums(size);
-      const auto add_batch = [&](PairBatch batch) {
-        if (walk.groups != &first) std::swap(batch.first, batch.second);
-        add(batch, sums);
-      };
-      const FunctionRef<void(const PairBatch&)> visit = add_batch;
-      detail::walk_pairs(walk, tasks[task], {nullptr, nullptr, &visit});
+  const auto sums_of = [&](std::size_t task) {
+    std::vector<double> sums(size);
+    const auto add_batch = [&](PairBatch batch) {
+      if (walk.groups != &first) std::swap(batch.first, batch.second);
+      add(batch, sums);
+    };
+    const FunctionRef<void(const PairBatch&)> visit = add_batch;
+    detail::walk_pairs(walk, tasks[task], {nullptr, nullptr, &visit});
+    return sums;
+  };
+  // Sums are added in the order of the tasks, so that neither threads nor ranks change the rounding.
+  const auto add_to_totals = [&](const double* sums) {
+    for (std::size_t i = 0; i < size; ++i) totals[i] += sums[i];
+  };
 
-      if (!share.is_whole()) {
-        std::ranges::copy(sums, &of_all_ranks[task * size]);
-        continue;
+  if (share.is_whole()) {
+    std::vector<std::vector<double>> waiting(tasks.count());
+    std::size_t added = 0;
+    std::mutex mutex;
+    parallel_for(tasks.workers(), [&](std::size_t) {
+      for (std::size_t task = tasks.take(); task < tasks.count(); task = tasks.take()) {
+        std::vector<double> sums = sums_of(task);
+        const std::lock_guard lock(mutex);
+        waiting[task] = std::move(sums);
+        for (; added < waiting.size() && !waiting[added].empty(); ++added)
+          add_to_totals(std::exchange(waiting[added], {}).data());
       }
-      const std::lock_guard lock(mutex);
-      waiting[task] = std::move(sums);
-      for (; added < waiting.size() && !waiting[added].empty(); ++added) {
-        const std::vector<double> next = std::exchange(waiting[added], {});
-        for (std::size_t i = 0; i < size; ++i) totals[i] += next[i];
-      }
-    }
-  });
-  // In the order of the tasks here too, so that the number of ranks does not change the rounding.
-  share.gather(of_all_ranks);
-  for (std::size_t i = 0; i < of_all_ranks.size(); ++i) totals[i % size] += of_all_ranks[i];
+    });
+    return totals;
+  }
+
+  // Every rank gets every task's sums, in rounds of some 256 MB.
+  const std::size_t round = std::max((std::size_t{1} << 25) / (size + 1), share.ranks());
+  for (std::size_t begin = 0; begin < tasks.count(); begin += round) {
+    const std::size_t end = std::min(begin + round, tasks.count());
+    std::vector<double> of_all_ranks((end - begin) * size);
+    tasks.start_at(begin);
+    parallel_for(tasks.workers(), [&](std::size_t) {
+      for (std::size_t task = tasks.take(); task < end; task = tasks.take())
+        std::ranges::copy(sums_of(task), of_all_ranks.data() + (task - begin) * size);
+    });
+    share.gather(of_all_ranks);
+    for (std::size_t task = begin; task < end; ++task) add_to_totals(of_all_ranks.data() + (task - begin) * size);
+  }
   return totals;
 }
 
