@@ -1,7 +1,6 @@
 #include "models/occupation/draws.hpp"
 
 #include <gsl/gsl_cdf.h>
-#include <gsl/gsl_sf_lambert.h>
 
 #include <cmath>
 
@@ -24,9 +23,8 @@ Deviates::Deviates() {
     normal_[step] = static_cast<float>(exact_normal(step * per_step));
   }
   for (std::size_t step = 1; step <= steps; ++step) {
-    // The inverse of `nfw_mass` in closed form (Robotham & Howlett 2018).
     const double mass = std::pow(static_cast<double>(step) / steps_per_root_mass, 2);
-    nfw_[step] = static_cast<float>(-1 - 1 / gsl_sf_lambert_W0(-std::exp(-1 - mass)));
+    nfw_[step] = static_cast<float>(inverse_nfw_mass(mass));
   }
 }
 
@@ -39,7 +37,5 @@ double Deviates::nfw_radius(double mass) const {
   const auto step = static_cast<int>(place);
   return nfw_[step] + (place - step) * (nfw_[step + 1] - nfw_[step]);
 }
-
-double nfw_mass(double x) { return std::log1p(x) - x / (1 + x); }
 
 }  // namespace cosmoloom::models

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "models/halos/nfw.hpp"
+
 #include <cosmoloom/occupation.hpp>
 #include <cosmoloom/random.hpp>
 
@@ -106,8 +108,5 @@ class Deviates {
 
 /// The most that `Deviates::nfw_radius` reaches.
 constexpr double max_concentration = 1e6;
-
-/// The mass of an NFW profile within `x` scale radii, over 4π ρs rs³.
-double nfw_mass(double x);
 
 }  // namespace cosmoloom::models
