@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <memory>
 
 namespace cosmoloom::survey {
@@ -23,7 +24,8 @@ class MapFile {
   explicit MapFile(std::string path) : path_(std::move(path)) {
     fitsfile* opened = nullptr;
     // CFITSIO would read a meaning into a leading "~" or blank.
-    fits_open_diskfile(&opened, (path_.starts_with('/') ? path_ : "./" + path_).c_str(), READONLY, &status_);
+    const std::string literal = (std::filesystem::path(".") / path_).string();
+    fits_open_diskfile(&opened, literal.c_str(), READONLY, &status_);
     file_.reset(opened);
     require("it is not a FITS file");
     fits_movabs_hdu(opened, 2, nullptr, &status_);
