@@ -1,4 +1,4 @@
-cosmoloom_sources(sources src/graph src/io src/mesh src/parallel src/plugin src/spatial src/value)
+cosmoloom_sources(sources src/expression src/graph src/io src/mesh src/parallel src/plugin src/spatial src/value)
 add_library(cosmoloom SHARED ${sources})
 add_library(cosmoloom::cosmoloom ALIAS cosmoloom)
 set_target_properties(cosmoloom PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
@@ -9,7 +9,7 @@ target_include_directories(cosmoloom SYSTEM PUBLIC $<BUILD_INTERFACE:${RANDOM123
 target_link_libraries(cosmoloom
   PUBLIC fmt::fmt
   PRIVATE Boost::filesystem GSL::gsl HDF5::HDF5 nlohmann_json::nlohmann_json PkgConfig::FFTW
-          PkgConfig::HIGHWAY PkgConfig::XXHASH TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+          PkgConfig::HIGHWAY PkgConfig::MUPARSER PkgConfig::XXHASH TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 if(BLOSC_FOUND)
   target_link_libraries(cosmoloom PRIVATE PkgConfig::BLOSC)
   set_source_files_properties(src/io/hdf5_blosc.cpp PROPERTIES COMPILE_DEFINITIONS COSMOLOOM_HAS_BLOSC)

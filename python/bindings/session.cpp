@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "graph/fits.hpp"
+#include "graph/outputs.hpp"
 #include "graph/pipeline_files.hpp"
 #include "graph/stored.hpp"
 
@@ -47,10 +48,10 @@ Session::Session(const Request& request, Results results)
 std::pair<std::vector<std::pair<std::string, detail::Value>>, Record> Session::run() {
   require_writable_files(graph_);
   const auto start = std::chrono::steady_clock::now();
-  std::vector<detail::Value> values;
+  const std::vector<detail::Value> values = evaluate_outputs(graph_, *engine_, journal_);
   std::vector<std::pair<std::string, detail::Value>> outputs;
   for (const std::size_t node : graph_.outputs)
-    outputs.emplace_back(graph_.nodes[node].name, values.emplace_back(engine_->evaluate(node)));
+    outputs.emplace_back(graph_.nodes[node].name, values[outputs.size()]);
   const RunCost cost{engine_->timings(),
                      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(),
                      thread_count()};

@@ -24,7 +24,7 @@ Folder = str | os.PathLike[str]
 
 
 class Pipeline:
-    """A graph of nodes, as in a pipeline file. The four attributes are plain data, to be changed in place.
+    """A graph of nodes, as in a pipeline file. The attributes are plain data, to be changed in place.
 
     Beyond what a file can say, a value such as a `Catalog` may stand for a node or for "@node", and a node's
     "type" may be a Python function. Nothing is checked until the pipeline is used.
@@ -32,6 +32,8 @@ class Pipeline:
     Attributes:
         nodes: By name, each a dict of its "type", ports and options.
         parameters: By name, each a number or a dict with "value", "prior" and so on.
+        derived: By name, each an expression such as "$a + $b" or "@node.number", or a dict with "value" and
+            "latex". They become columns of a fit's samples.
         outputs: The names of the nodes that `run` evaluates.
     """
 
@@ -40,11 +42,13 @@ class Pipeline:
         nodes: Mapping[str, Any] | None = None,
         *,
         parameters: Mapping[str, Any] | None = None,
+        derived: Mapping[str, Any] | None = None,
         outputs: str | Sequence[str] = (),
         seed: int = 0,
     ) -> None:
         self.nodes: dict[str, Any] = _copied(dict(nodes or {}))
         self.parameters: dict[str, Any] = _copied(dict(parameters or {}))
+        self.derived: dict[str, Any] = _copied(dict(derived or {}))
         self.outputs: list[str] = [outputs] if isinstance(outputs, str) else list(outputs)
         self.seed = seed
         self._loaded: dict[str, Any] = {}  # As the file had it
@@ -55,12 +59,12 @@ class Pipeline:
         """Reads a pipeline file and those that it includes. Their paths stay relative to them."""
         text, origins = core().read_pipeline(os.path.abspath(path))
         root = {key: item for key, item in json.loads(text).items() if item is not None}
-        for key, kinds in (("nodes", dict), ("parameters", dict), ("outputs", list | str)):
+        for key, kinds in (("nodes", dict), ("parameters", dict), ("derived", dict), ("outputs", list | str)):
             if key in root and not isinstance(root[key], kinds):
                 shape = "an object in braces" if kinds is dict else "a list"
                 raise BadInput(f"{os.fspath(path)}: {key}: {json.dumps(root[key])} is not {shape}")
         pipeline = cls(
-            **{key: root[key] for key in ("nodes", "parameters", "outputs", "seed") if key in root}
+            **{key: root[key] for key in ("nodes", "parameters", "derived", "outputs", "seed") if key in root}
         )
         pipeline._loaded, pipeline._origins = root, origins
         return pipeline
@@ -125,6 +129,7 @@ class Pipeline:
     def _copy(self) -> Pipeline:
         twin = copy.copy(self)
         twin.nodes, twin.parameters, twin.outputs = map(_copied, (self.nodes, self.parameters, self.outputs))
+        twin.derived = _copied(self.derived)
         return twin
 
     def _is_like(self, other: Pipeline) -> bool:
@@ -150,6 +155,7 @@ class Pipeline:
             **self._loaded,
             "seed": to_json(self.seed, "seed"),
             "parameters": to_json(self.parameters, "parameters"),
+            "derived": to_json(self.derived, "derived"),
             "nodes": writer.written,
             "outputs": to_json(self.outputs, "outputs"),
         }

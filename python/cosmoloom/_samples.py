@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import Any
@@ -72,6 +73,12 @@ class Samples(Value, type_name="samples"):
         return [name for name, column in self.columns.items() if not column.derived]
 
     @property
+    def derived(self) -> list[str]:
+        """The names of the derived quantities: the other columns, less those of ln L, the prior and χ²."""
+        own = ("log_likelihood", "log_prior", "chi2")
+        return [name for name, column in self.columns.items() if column.derived and name not in own]
+
+    @property
     def weights(self) -> Reals:
         return np.concatenate([chain.weights for chain in self.chains])
 
@@ -85,6 +92,23 @@ class Samples(Value, type_name="samples"):
         row = np.argmax(self.log_posteriors)
         return {name: float(self[name][row]) for name in self.columns}
 
+    @property
+    def chi2(self) -> float:
+        """At the sample of highest posterior; NaN if the likelihood gave none."""
+        return self.best_fit["chi2"] if "chi2" in self.columns and "chi2" not in self.parameters else math.nan
+
+    @property
+    def dof(self) -> float:
+        """The degrees of freedom of `chi2`: the data points less the sampled parameters."""
+        return math.nan if self.data_points is None else self.data_points - len(self.parameters)
+
+    @property
+    def pte(self) -> float:
+        """The probability that a χ² with `dof` degrees of freedom exceeds `chi2`."""
+        from scipy.special import chdtrc
+
+        return float(chdtrc(self.dof, max(self.chi2, 0))) if self.dof > 0 else math.nan
+
     def __getitem__(self, name: str) -> Reals:
         if name not in self.columns:
             raise KeyError(f"the samples have no column {name!r}; they have {', '.join(self.columns)}")
@@ -92,8 +116,9 @@ class Samples(Value, type_name="samples"):
         return np.concatenate([chain.values[:, index] for chain in self.chains])
 
     def mean(self, name: str) -> float:
+        """Like `std` and `quantile`, of the samples at which the column is defined; NaN if there are none."""
         values, weights = self._weighted(name)
-        return float(np.average(values, weights=weights))
+        return float(np.average(values, weights=weights) if np.ptp(values) > 0 else values[0])
 
     def std(self, name: str) -> float:
         values, weights = self._weighted(name)
@@ -107,7 +132,10 @@ class Samples(Value, type_name="samples"):
         return reals(values[order][np.searchsorted(below[:-1], reals(shares) * below[-1])])
 
     def to_getdist(self, **options: Any) -> Any:
-        """The samples as a `getdist.MCSamples`, to which `options` go, such as `label` or `settings`."""
+        """The samples as a `getdist.MCSamples`, to which `options` go, such as `label` or `settings`.
+
+        A derived quantity that is undefined at any sample is left out, since GetDist cannot take it.
+        """
         from getdist import MCSamples
 
         def bound(end: float) -> float | None:
@@ -117,9 +145,10 @@ class Samples(Value, type_name="samples"):
             return column.latex.replace("$", "") or "\\mathrm{" + name.replace("_", "\\_") + "}"
 
         kept = [(chain, chain.weights > 0) for chain in self.chains]
-        columns = self.columns.items()
+        defined = [name not in self.derived or self._is_defined(name) for name in self.columns]
+        columns = list(itertools.compress(self.columns.items(), defined))
         arguments = {
-            "samples": [chain.values[rows] for chain, rows in kept],
+            "samples": [chain.values[rows][:, defined] for chain, rows in kept],
             "weights": [chain.weights[rows] for chain, rows in kept],
             "loglikes": [-chain.log_posteriors[rows] for chain, rows in kept],
             "names": [name + "*" * column.derived for name, column in columns],
@@ -135,8 +164,12 @@ class Samples(Value, type_name="samples"):
         return f"<Samples of {', '.join(self.parameters)}: {len(self.weights)} by {self.sampler}, {state}>"
 
     def _weighted(self, name: str) -> tuple[Reals, Reals]:
-        weights = self.weights
-        return self[name][weights > 0], weights[weights > 0]
+        values, weights = self[name], self.weights
+        kept = (weights > 0) & np.isfinite(values)
+        return (values[kept], weights[kept]) if kept.any() else (reals([math.nan]), reals([1]))
+
+    def _is_defined(self, name: str) -> bool:
+        return bool(np.isfinite(self[name][self.weights > 0]).all())
 
     @classmethod
     def _from_record(cls, record: Record) -> Samples:

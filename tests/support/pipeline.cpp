@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "graph/engine.hpp"
+#include "graph/outputs.hpp"
 #include "parallel/pool.hpp"
 #include "support/files.hpp"
 
@@ -62,6 +63,12 @@ Pipeline::~Pipeline() = default;
 detail::Value Pipeline::evaluate(std::string_view node, int threads) {
   detail::Value value;
   with_threads(threads, [&] { value = parts_->engine.evaluate(parts_->index_of(node)); });
+  return value;
+}
+
+detail::Value Pipeline::first_output(int threads) {
+  detail::Value value;
+  with_threads(threads, [&] { value = evaluate_outputs(parts_->graph, parts_->engine, parts_->journal)[0]; });
   return value;
 }
 

@@ -23,12 +23,18 @@ class Pipeline {
   T get(std::string_view node, int threads = 2) {
     return evaluate(node, threads).template as<T>();
   }
+  /// The first output as a run gives it, with its derived quantities.
+  template <class T>
+  T output(int threads = 2) {
+    return first_output(threads).template as<T>();
+  }
   std::uint64_t evaluations(std::string_view node) const;
   /// The notes and warnings so far, a line each.
   std::string messages() const;
 
  private:
   detail::Value evaluate(std::string_view node, int threads);
+  detail::Value first_output(int threads);
 
   struct Parts;
   std::unique_ptr<Parts> parts_;

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
 
@@ -68,6 +69,12 @@ void print_node(const Graph& graph, std::size_t index) {
 void check(const Graph& graph, bool dot) {
   if (dot) return print_dot(graph);
   for (std::size_t index = 0; index < graph.nodes.size(); ++index) print_node(graph, index);
+  for (const Derived::Quantity& quantity : graph.derived.quantities) {
+    const Json& written = graph.document.root()["derived"][quantity.name];
+    fmt::print("derived.{} = {}{}\n", quantity.name,
+               to_text(written.is_object() ? written["value"] : written),
+               graph.has_fit() ? "" : "  [no output is a fit]");
+  }
   fmt::print("The pipeline is valid: {} nodes, {} free parameters.\n", graph.nodes.size(),
              graph.parameters.free.size());
 }

@@ -7,6 +7,7 @@
 #include "graph/fits.hpp"
 #include "graph/interrupt.hpp"
 #include "graph/output_folder.hpp"
+#include "graph/outputs.hpp"
 #include "graph/pipeline_files.hpp"
 #include "graph/worker.hpp"
 #include "parallel/pool.hpp"
@@ -43,12 +44,10 @@ void lead(const Graph& graph, const Fingerprints& fingerprints, const RunOptions
   Engine engine(graph, fingerprints, journal, services);
   if (cluster) cluster->await_workers(engine.signature());
 
-  std::vector<detail::Value> values;
+  const std::vector<detail::Value> values = evaluate_outputs(graph, engine, journal);
   std::vector<Output> outputs;
-  for (const std::size_t node : graph.outputs) {
-    values.push_back(engine.evaluate(node));
-    outputs.push_back({graph.nodes[node].name, values.back()});
-  }
+  for (const std::size_t node : graph.outputs)
+    outputs.push_back({graph.nodes[node].name, values[outputs.size()]});
   const RunCost cost{engine.timings(),
                      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(),
                      thread_count(), options.transport != nullptr ? options.transport->ranks() : 1};

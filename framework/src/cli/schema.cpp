@@ -16,25 +16,31 @@ constexpr auto frame = R"({
   "properties": {
     "$schema": {"type": "string"},
     "version": {"const": 1},
-    "seed": {"type": "integer", "minimum": 0},
+    "seed": {"anyOf": [{"type": "integer", "minimum": 0}, {"$ref": "#/definitions/expression"}]},
     "include": {"$ref": "#/definitions/names"},
     "plugins": {"$ref": "#/definitions/names"},
     "outputs": {"$ref": "#/definitions/names"},
     "parameters": {"type": "object", "additionalProperties": {
-      "type": ["number", "object", "null"], "additionalProperties": false, "properties": {
-        "value": {"type": "number"}, "prior": {"$ref": "#/definitions/prior"},
-        "ref": {"anyOf": [{"type": "number"}, {"$ref": "#/definitions/prior"}]},
-        "proposal": {"type": "number", "exclusiveMinimum": 0}, "latex": {"type": "string"}}}},
+      "type": ["number", "string", "object", "null"], "additionalProperties": false, "properties": {
+        "value": {"$ref": "#/definitions/number"}, "prior": {"$ref": "#/definitions/prior"},
+        "ref": {"anyOf": [{"$ref": "#/definitions/number"}, {"$ref": "#/definitions/prior"}]},
+        "proposal": {"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"$ref": "#/definitions/expression"}]},
+        "latex": {"type": "string"}}}},
+    "derived": {"type": "object", "additionalProperties": {
+      "type": ["string", "object", "null"], "additionalProperties": false, "required": ["value"],
+      "properties": {"value": {"type": "string"}, "latex": {"type": "string"}}}},
     "nodes": {"type": "object", "additionalProperties": {"$ref": "#/definitions/node"}}
   },
   "definitions": {
     "names": {"type": ["string", "array"], "items": {"type": "string"}},
     "reference": {"type": "string", "pattern": "^@"},
-    "parameter": {"type": "string", "pattern": "^\\$"},
+    "expression": {"type": "string", "pattern": "^(?!@).*[-$+*/^(]"},
+    "number": {"anyOf": [{"type": "number"}, {"$ref": "#/definitions/expression"}]},
     "prior": {"type": ["object", "array"], "additionalProperties": false, "properties": {
       "dist": {"enum": ["uniform", "norm", "truncnorm", "loguniform"]},
-      "min": {"type": "number"}, "max": {"type": "number"}, "loc": {"type": "number"},
-      "scale": {"type": "number"}, "a": {"type": "number"}, "b": {"type": "number"}}},
+      "min": {"$ref": "#/definitions/number"}, "max": {"$ref": "#/definitions/number"},
+      "loc": {"$ref": "#/definitions/number"}, "scale": {"$ref": "#/definitions/number"},
+      "a": {"$ref": "#/definitions/number"}, "b": {"$ref": "#/definitions/number"}}},
     "node": {"type": ["object", "null"], "properties": {"type": {"enum": []}}, "allOf": []}
   }
 })";
@@ -48,11 +54,11 @@ bool is_numeric(const Json& schema) {
          (schema["type"] == "number" || schema["type"] == "integer");
 }
 
-void allow_parameters(Json& schema) {
+void allow_expressions(Json& schema) {
   if (is_numeric(schema)) {
-    schema = either(schema, defined("parameter"));
+    schema = either(schema, defined("expression"));
   } else if (schema.is_structured()) {
-    for (Json& part : schema) allow_parameters(part);
+    for (Json& part : schema) allow_expressions(part);
   }
 }
 
@@ -65,7 +71,7 @@ Json option_schema(const SlotInfo& slot) {
   limit("exclusiveMinimum", slot.range.above);
   limit("maximum", slot.range.max);
   limit("exclusiveMaximum", slot.range.below);
-  allow_parameters(schema);
+  allow_expressions(schema);
   return slot.port_type.empty() ? schema : either(schema, defined("reference"));
 }
 

@@ -39,7 +39,7 @@ Json as_list(const Json& json) { return json.is_array() ? json : Json::array({js
 
 /// Two included files may share a name only if they mean the same by it, as when both include a third.
 void refuse_clashes(const Document& earlier, const Document& later) {
-  for (const char* section : {"parameters", "nodes"}) {
+  for (const char* section : {"parameters", "derived", "nodes"}) {
     if (!earlier.root().contains(section) || !later.root().contains(section)) continue;
     for (const auto& entry : later.root()[section].items()) {
       const auto other = earlier.root()[section].find(entry.key());
@@ -133,7 +133,8 @@ void Document::override_with(const Document& other) {
       }
       continue;
     }
-    if ((name != "nodes" && name != "parameters") || !section.value().is_object() || !target.is_object()) {
+    if ((name != "nodes" && name != "parameters" && name != "derived") || !section.value().is_object() ||
+        !target.is_object()) {
       put(target, name, section.value(), other);
       continue;
     }
@@ -189,7 +190,9 @@ void Document::set(std::string_view assignment) {
       target = &(*target)[index];
       continue;
     }
-    if (depth == 2 && steps[0] == "parameters" && target->is_number()) *target = {{"value", *target}};
+    if (depth == 2 && (steps[0] == "parameters" || steps[0] == "derived") &&
+        (target->is_number() || target->is_string()))
+      *target = {{"value", *target}};
     if (!target->is_object() && !target->is_null()) {
       throw BadInput("--set {}: {} is {}, which has no parts", assignment, path, to_text(*target));
     }

@@ -243,6 +243,10 @@ Value Engine::compute(std::size_t index, Frame& frame, bool at_home) {
                     "serve them all, pin it with \"seed\"",
                     node.name));
   }
+  if (NumberLog* log = stores_[index].numbers.get();
+      log != nullptr && !frame.member && (!node.dependence.seed || frame.seed == graph_.seed)) {
+    log->add(frame.parameters, result);
+  }
   if (at_home && !node.writer) keep_if_slow(index, *home_.keys[index], result, taken);
   return result;
 }

@@ -12,6 +12,7 @@
 #include "graph/fingerprints.hpp"
 #include "graph/graph.hpp"
 #include "graph/journal.hpp"
+#include "graph/number_log.hpp"
 #include "graph/outcome.hpp"
 #include "graph/shelf.hpp"
 #include "parallel/rank_share.hpp"
@@ -56,6 +57,12 @@ class Engine {
   /// A node's result at a point of its own parameters.
   Outcome evaluate(std::size_t node, const Point& point);
 
+  /// Adds to `log` each result of a node that is computed from now on with the pipeline's seed. Nothing may
+  /// be being evaluated.
+  void log_numbers(std::size_t node, std::shared_ptr<NumberLog> log) {
+    stores_[node].numbers = std::move(log);
+  }
+
   /// Differs between two engines whose outputs could.
   Key signature() const;
 
@@ -85,6 +92,7 @@ class Engine {
     std::atomic<bool> hinted = false, crowded = false;
     std::atomic<double> seconds_each = 0;  // Lately, as a model
     std::unique_ptr<EvaluationLog> log;
+    std::shared_ptr<NumberLog> numbers;
     std::atomic<std::uint64_t> evaluations = 0, nanoseconds = 0;
   };
 

@@ -21,7 +21,7 @@ Value borrowed(const Value& value) {
 }
 
 /// The fiducial point and the bounded priors were checked with the graph, so an option can be out of range
-/// only in the tail of an open prior.
+/// only in the tail of an open prior, or by an expression.
 NodeOptions options_or_reject(const Graph& graph, const Node& node, const Frame& frame) {
   try {
     return {graph, node, frame.parameters};
@@ -164,8 +164,8 @@ std::shared_ptr<const CellGrid> Evaluation::grid(const Catalog& catalog, const G
 }
 
 void Evaluation::say(detail::Tone tone, std::string message) const {
-  const std::string_view word = tone == detail::Tone::note ? "note" : "warning";
-  engine_.journal_.keep(node_.name, fmt::format("{}: node \"{}\": {}", word, node_.name, message));
+  tone == detail::Tone::note ? engine_.journal_.note(node_.name, message)
+                             : engine_.journal_.warn(node_.name, message);
 }
 
 void Evaluation::progress(std::string_view task, double share, std::string_view detail) const {

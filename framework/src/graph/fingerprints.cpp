@@ -46,6 +46,15 @@ Json node_json(const Graph& graph, const Node& node, FunctionRef<Json(const Bind
   return json;
 }
 
+/// Replaces the expressions in a free parameter's entry, which are all constant, by their values.
+void work_out(Json& json, Scope& scope) {
+  if (json.is_structured()) {
+    for (Json& part : json) work_out(part, scope);
+  } else if (json.is_string() && scope.is_well_formed(json.get_ref<const std::string&>())) {
+    json = scope.read(json.get<std::string>(), "")({});
+  }
+}
+
 Json frame_of(const Graph& graph) {
   Json json = {{"version", Document::format_version}, {"seed", graph.seed}};
   json["parameters"] = Json::object();
@@ -123,6 +132,9 @@ Json filled_in(const Graph& graph) {
   Json json = frame_of(graph);
   const Json& written = graph.document.root();
   json["parameters"] = written.value("parameters", Json::object());
+  // A constant that only the seed uses would otherwise be left unused.
+  if (written.value("seed", Json()).is_string()) json["seed"] = written["seed"];
+  if (!graph.derived.quantities.empty()) json["derived"] = written["derived"];
   std::set<std::string> plugins;
   for (const Node& node : graph.nodes) {
     if (!node.definition) continue;
@@ -142,9 +154,11 @@ Json filled_in(const Graph& graph) {
 
 Json identity(const Graph& graph, const Fingerprints& fingerprints) {
   Json json = frame_of(graph);
+  Scope scope = graph.parameters.scope;
   for (const Parameter& parameter : graph.parameters.free) {
     json["parameters"][parameter.name] = graph.document.root()["parameters"][parameter.name];
     json["parameters"][parameter.name].erase("latex");
+    work_out(json["parameters"][parameter.name], scope);
   }
   for (std::size_t index = 0; index < graph.nodes.size(); ++index) {
     const Node& node = graph.nodes[index];

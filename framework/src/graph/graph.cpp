@@ -1,5 +1,8 @@
 #include "graph/graph.hpp"
 
+#include <cosmoloom/samples.hpp>
+#include <cosmoloom/scalar.hpp>
+
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -178,18 +181,44 @@ class Builder {
   std::vector<std::string> names_, open_;
 };
 
-bool mentions(const Json& json, const std::string& text) {
-  if (json.is_primitive()) return json == text;
-  return std::any_of(json.begin(), json.end(), [&](const Json& part) { return mentions(part, text); });
+void require_all_used(const Graph& graph, const Setting& section) {
+  for (const std::string& name : section.keys()) {
+    if (graph.parameters.scope.is_used("$" + name)) continue;
+    section[name].fail("no node uses this parameter; write \"${}\" where it belongs, or remove it", name);
+  }
+  for (std::size_t index = 0; index < graph.parameters.free.size(); ++index) {
+    const auto feeds = [&](const Node& node) { return node.dependence.parameters.contains(index); };
+    if (std::ranges::any_of(graph.nodes, feeds)) continue;
+    section[graph.parameters.free[index].name].fail(
+        "no node uses this parameter, so no fit would vary it; for \"derived\" alone, give it a number in "
+        "place of a prior");
+  }
 }
 
 }  // namespace
 
+std::optional<std::size_t> Node::source_at(std::string_view port, std::string_view type) const {
+  const auto found = std::ranges::find_if(bindings, [&](const Binding& binding) {
+    return binding.slot->kind == SlotKind::input && binding.slot->name == port &&
+           binding.slot->port_type == type && !binding.sources.empty();
+  });
+  return found == bindings.end() ? std::nullopt : std::optional(found->sources[0]);
+}
+
+std::optional<std::size_t> Node::explored_likelihood() const {
+  const auto found = std::ranges::find_if(bindings, [](const Binding& binding) {
+    return binding.slot->kind == SlotKind::model && binding.slot->port_type == Scalar::type_name &&
+           !binding.sources.empty();
+  });
+  return found == bindings.end() ? std::nullopt : std::optional(found->sources[0]);
+}
+
 Graph::Graph(Document source, Registry registry, const std::vector<NamedValue>& handed_in)
     : document(std::move(source)) {
-  detail::SettingSource settings{document};
+  detail::SettingSource settings{.document = document, .scope = &parameters.scope};
   const Setting root(&document.root(), "", settings);
-  root.allow_keys({"version", "seed", "plugins", "parameters", "nodes", "outputs", "$schema"});
+  root.allow_keys({"version", "seed", "plugins", "parameters", "derived", "nodes", "outputs", "$schema"});
+  if (root.has("parameters")) parse_parameters(root["parameters"], document, parameters);
   if (root.has("seed")) {
     if (root["seed"].integer() < 0) root["seed"].fail("is {}, but must be at least 0", root["seed"].quoted());
     seed = root["seed"].integer();
@@ -198,7 +227,6 @@ Graph::Graph(Document source, Registry registry, const std::vector<NamedValue>& 
     for (const Setting& plugin : one_or_many(root["plugins"])) registry.load(plugin.input_file());
   }
   plugins = registry.libraries();
-  if (root.has("parameters")) parameters = parse_parameters(root["parameters"]);
 
   for (const NamedValue& value : handed_in) {
     nodes.emplace_back().name = value.name;
@@ -214,12 +242,12 @@ Graph::Graph(Document source, Registry registry, const std::vector<NamedValue>& 
   }
   if (outputs.empty()) root["outputs"].fail("the list is empty, so there is nothing to do");
 
-  for (const std::string& name :
-       root.has("parameters") ? root["parameters"].keys() : std::vector<std::string>()) {
-    if (mentions(document.root()["nodes"], "$" + name)) continue;
-    root["parameters"][name].fail("no node uses this parameter; write \"${}\" where it belongs, or remove it",
-                                  name);
+  if (root.has("derived")) {
+    derived = parse_derived(root["derived"], *this, [&](const std::string& name, const Setting& referrer) {
+      return builder.index_of(name, referrer);
+    });
   }
+  if (root.has("parameters")) require_all_used(*this, root["parameters"]);
   refuse_overwriting(*this);
 }
 
@@ -235,9 +263,17 @@ std::vector<std::string> Graph::makers_of(std::size_t node) const {
   return makers;
 }
 
+bool Graph::has_fit() const {
+  return std::ranges::any_of(outputs, [&](std::size_t output) {
+    const std::string_view type = nodes[output].result_type().name;
+    return type == Samples::type_name || (type == Scalar::type_name && nodes[output].explored_likelihood());
+  });
+}
+
 bool Graph::needs(std::size_t node) const {
-  return std::ranges::any_of(
-      outputs, [&](std::size_t output) { return output == node || nodes[output].upstream.contains(node); });
+  const auto leads_to = [&](std::size_t end) { return end == node || nodes[end].upstream.contains(node); };
+  return std::ranges::any_of(outputs, leads_to) ||
+         (std::ranges::any_of(derived.numbers, leads_to, &Derived::Number::node) && has_fit());
 }
 
 }  // namespace cosmoloom

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -7,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "graph/derived.hpp"
 #include "graph/document.hpp"
 #include "graph/named_value.hpp"
 #include "graph/parameters.hpp"
@@ -35,6 +37,8 @@ struct Binding {
   std::shared_ptr<const Json> json;  ///< An option as written or defaulted, with its constants filled in
   detail::Value value;               ///< That option, parsed at the fiducial parameters
   std::vector<FileUse> files;
+  std::map<std::string, Formula, std::less<>>
+      formulas;  ///< For each text in `json` that free parameters feed
 };
 
 struct Node {
@@ -51,6 +55,10 @@ struct Node {
   const detail::ValueType& result_type() const {
     return definition ? *definition->type.result : *handed_in.type;
   }
+  /// The node at a value port of this name and type.
+  std::optional<std::size_t> source_at(std::string_view port, std::string_view type) const;
+  /// The scalar that it takes as a model, as a sampler does.
+  std::optional<std::size_t> explored_likelihood() const;
 };
 
 /// A pipeline that has passed every check that needs no work.
@@ -59,7 +67,9 @@ struct Graph {
   Graph(Document source, Registry registry, const std::vector<NamedValue>& handed_in = {});
 
   std::vector<double> fiducial() const;
-  /// Whether an output depends on the node.
+  /// Whether an output is samples, or a scalar found by exploring a likelihood.
+  bool has_fit() const;
+  /// Whether an output, or a quantity derived for one, depends on the node.
   bool needs(std::size_t node) const;
 
   /// The names of a node and of all above it.
@@ -71,6 +81,7 @@ struct Graph {
   Parameters parameters;
   std::vector<Node> nodes;  ///< Each after those that it refers to
   std::vector<std::size_t> outputs;
+  Derived derived;
 };
 
 }  // namespace cosmoloom

@@ -39,6 +39,14 @@ void Journal::keep(const std::string& node, const std::string& message) {
     print(fmt::format("note: node \"{}\": no more messages are shown", node), false);
 }
 
+void Journal::note(const std::string& node, std::string_view message) {
+  keep(node, fmt::format("note: node \"{}\": {}", node, message));
+}
+
+void Journal::warn(const std::string& node, std::string_view message) {
+  keep(node, fmt::format("warning: node \"{}\": {}", node, message));
+}
+
 void Journal::show(std::string_view message) {
   const std::lock_guard lock(mutex_);
   print(message, false);

@@ -25,6 +25,9 @@ class Journal {
 
   /// Shows and keeps a node's message, such as `warning: node "xi": ...`, unless it has been given before.
   void keep(const std::string& node, const std::string& message);
+  // The same, with those first words added.
+  void note(const std::string& node, std::string_view message);
+  void warn(const std::string& node, std::string_view message);
   /// Shows a message about the run itself, which has no place in the results.
   void show(std::string_view message);
   void progress(std::string_view node, std::string_view task, double share, std::string_view detail);

@@ -5,55 +5,131 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plugin/suggestion.hpp"
-
 namespace cosmoloom {
 namespace {
 
-/// Calls `replace(name, place)` for each "$name" in `json`.
-void for_each_reference(Json& json, FunctionRef<void(std::string_view, Json&)> replace) {
-  if (json.is_structured()) {
-    for (Json& part : json) for_each_reference(part, replace);
-  } else if (json.is_string() && json.get_ref<const std::string&>().starts_with('$')) {
-    replace(std::string_view(json.get_ref<const std::string&>()).substr(1), json);
+/// Calls `visit(text, path)` for each text in `json`.
+void for_each_text(Json& json, const std::string& path, FunctionRef<void(Json&, const std::string&)> visit) {
+  if (json.is_string()) return visit(json, path);
+  if (!json.is_structured()) return;
+  for (const auto& item : json.items()) {
+    if (item.value().is_number()) continue;
+    for_each_text(item.value(), json.is_array() ? path + "[" + item.key() + "]" : path + "." + item.key(),
+                  visit);
   }
 }
 
-std::size_t free_index(const Graph& graph, std::string_view name) {
-  const auto& free = graph.parameters.free;
-  return std::ranges::find(free, name, &Parameter::name) - free.begin();
+/// A text that starts with "$" is one. Another that holds a "$" may be a path or a label, and is taken for
+/// arithmetic only if it is well formed and the option can hold a number. What is left is up to the option's
+/// type, for which `Setting::number` reads any text as an expression.
+bool is_formula(const std::string& text, const detail::SlotInfo& slot, const Scope& scope) {
+  if (text.find('$') == std::string::npos) return false;
+  if (text.starts_with('$')) return true;
+  const std::string schema = slot.schema();
+  const auto allows = [&](std::string_view type) { return schema.find(type) != std::string::npos; };
+  return (allows("\"number\"") || allows("\"integer\"") || !allows("\"string\"")) &&
+         scope.is_well_formed(text);
 }
 
-detail::Value parse_option(const Binding& binding, const Graph& graph, std::span<const double> parameters,
-                           std::vector<FileUse>* files = nullptr) {
-  Json json = *binding.json;
-  for_each_reference(
-      json, [&](std::string_view name, Json& place) { place = parameters[free_index(graph, name)]; });
+using ValueOfFormula = FunctionRef<double(const Formula&)>;
+
+void fill_in(Json& json, const Binding& binding, ValueOfFormula value_of) {
+  if (json.is_structured()) {
+    for (Json& part : json) fill_in(part, binding, value_of);
+  } else if (json.is_string()) {
+    const auto found = binding.formulas.find(json.get_ref<const std::string&>());
+    if (found != binding.formulas.end()) json = value_of(found->second);
+  }
+}
+
+detail::Value parse_option(const Binding& binding, ValueOfFormula value_of, detail::SettingSource& source) {
+  const auto finite_value_of = [&](const Formula& formula) {
+    const double value = value_of(formula);
+    if (std::isfinite(value)) return value;
+    throw BadInput("{}an expression is {} at the parameters' values, not a finite number",
+                   source.document.place(binding.path), std::isnan(value) ? "undefined" : "infinite");
+  };
+  Json json;
+  if (binding.json->is_string() && !binding.formulas.empty()) {
+    json = finite_value_of(binding.formulas.begin()->second);
+  } else {
+    fill_in(json = *binding.json, binding, finite_value_of);
+  }
+  return binding.slot->parse(Setting(&json, binding.path, source));
+}
+
+detail::Value parse_option(const Binding& binding, const Graph& graph, ValueOfFormula value_of) {
   detail::SettingSource source{graph.document, binding.slot->range, binding.slot->unit};
-  detail::Value value = binding.slot->parse(Setting(&json, binding.path, source));
-  if (files != nullptr) *files = std::move(source.files);
-  return value;
+  return parse_option(binding, value_of, source);
+}
+
+auto at_point(std::span<const double> parameters) {
+  return [parameters](const Formula& formula) { return formula(parameters); };
+}
+
+/// Why an option cannot be parsed, if it cannot.
+std::optional<std::string> refusal_of(const Binding& binding, const Graph& graph, ValueOfFormula value_of) {
+  try {
+    parse_option(binding, graph, value_of);
+    return {};
+  } catch (const BadInput& error) {
+    return error.what();
+  }
+}
+
+/// A prior with two ends must fit an option that takes the parameter as it is. With an open end or through an
+/// expression, the points outside the option's range are rejected as they come.
+void check_prior(const Graph& graph, const Binding& binding, std::size_t index) {
+  const Parameter& parameter = graph.parameters.free[index];
+  const Prior& prior = parameter.prior;
+  const std::vector<double> fiducial = graph.fiducial();
+  const auto refusal_at = [&](double value, bool in_expressions) {
+    std::vector<double> point = fiducial;
+    point[index] = value;
+    return refusal_of(binding, graph, [&](const Formula& formula) {
+      return formula(formula.is_compound() == in_expressions ? point : fiducial);
+    });
+  };
+  const auto require_none = [&](const std::optional<std::string>& refusal) {
+    if (refusal) throw BadInput("{}, and the prior of \"{}\" allows that value", *refusal, parameter.name);
+  };
+  // Where no ends need fit, a small step still shows up an option that takes whole numbers only.
+  const double nearby = std::lerp(fiducial[index], prior.quantile(0.501), 1e-3);
+  const bool bounded = std::isfinite(prior.min()) && std::isfinite(prior.max());
+  for (const double fraction : {1e-9, 1 - 1e-9})
+    require_none(refusal_at(bounded ? prior.quantile(fraction) : nearby, false));
+  if (refusal_at(2 * fiducial[index] - nearby, true)) require_none(refusal_at(nearby, true));
 }
 
 }  // namespace
 
-void bind_option(Binding& binding, Json json, const Graph& graph) {
-  const Parameters& parameters = graph.parameters;
-  for_each_reference(json, [&](std::string_view name, Json& place) {
-    if (const auto constant = parameters.constants.find(name); constant != parameters.constants.end()) {
-      place = constant->second;
-    } else if (const std::size_t index = free_index(graph, name); index < parameters.free.size()) {
-      binding.dependence.parameters.insert(index);
-    } else {
-      std::vector<std::string_view> names;
-      for (const Parameter& parameter : parameters.free) names.push_back(parameter.name);
-      for (const auto& entry : parameters.constants) names.push_back(entry.first);
-      throw BadInput("{}there is no parameter \"{}\"{}", graph.document.place(binding.path), name,
-                     suggest(name, names));
-    }
+void bind_option(Binding& binding, Json json, Graph& graph) {
+  Scope& scope = graph.parameters.scope;
+  for_each_text(json, binding.path, [&](Json& part, const std::string& path) {
+    const std::string text = part;
+    if (!is_formula(text, *binding.slot, scope)) return;
+    const Formula formula = scope.read(text, graph.document.place(path));
+    if (formula.variables().empty()) return void(part = formula({}));
+    // The signature has the constants' values, which the cache's keys need.
+    part = formula.signature();
+    binding.dependence.parameters.insert(formula.variables().begin(), formula.variables().end());
+    binding.formulas.emplace(formula.signature(), formula);
   });
-  binding.json = std::make_shared<const Json>(std::move(json));
-  binding.value = parse_option(binding, graph, graph.fiducial(), &binding.files);
+  const auto bound = std::make_shared<Json>(std::move(json));
+  binding.json = bound;
+  detail::SettingSource source{graph.document, binding.slot->range, binding.slot->unit, {}, &scope};
+  binding.value = parse_option(binding, at_point(graph.fiducial()), source);
+  binding.files = std::move(source.files);
+  for_each_text(*bound, binding.path, [&](Json& part, const std::string& path) {
+    if (const auto number = source.computed.find(path); number != source.computed.end())
+      part = number->second;
+  });
+}
+
+Json option_at(const Binding& binding, std::span<const double> parameters) {
+  Json json = *binding.json;
+  fill_in(json, binding, at_point(parameters));
+  return json;
 }
 
 NodeOptions::NodeOptions(const Graph& graph, const Node& node, std::span<const double> parameters)
@@ -62,7 +138,7 @@ NodeOptions::NodeOptions(const Graph& graph, const Node& node, std::span<const d
     const Binding& binding = node.bindings[slot];
     if (!binding.json || binding.dependence.parameters.empty()) continue;
     varying_.resize(node.bindings.size());
-    varying_[slot] = parse_option(binding, graph, parameters);
+    varying_[slot] = parse_option(binding, graph, at_point(parameters));
   }
   if (!varying_.empty()) check();
 }
@@ -92,28 +168,23 @@ void NodeOptions::refuse() {
 }
 
 void check_options(const Graph& graph, const Node& node) {
-  const std::vector<double> fiducial = graph.fiducial();
-  NodeOptions(graph, node, fiducial).check();
-
-  // A prior with two ends must fit the option. With an open end, the points outside the option's range are
-  // rejected as they come.
+  NodeOptions(graph, node, graph.fiducial()).check();
   for (const Binding& binding : node.bindings) {
     if (!binding.json) continue;
-    for (const std::size_t index : binding.dependence.parameters) {
-      const Parameter& parameter = graph.parameters.free[index];
-      const bool bounded = std::isfinite(parameter.prior.min()) && std::isfinite(parameter.prior.max());
-      std::vector<double> point = fiducial;
-      for (const double share : {1e-9, 1 - 1e-9}) {
-        // Without ends, a small step still shows up an option that takes whole numbers only.
-        point[index] = bounded ? parameter.prior.quantile(share)
-                               : std::lerp(fiducial[index], parameter.prior.quantile(0.501), 1e-3);
-        try {
-          parse_option(binding, graph, point);
-        } catch (const BadInput& error) {
-          throw BadInput("{}, and the prior of \"{}\" allows that value", error.what(), parameter.name);
-        }
-      }
+    for (const std::size_t index : binding.dependence.parameters) check_prior(graph, binding, index);
+  }
+}
+
+bool options_allow(const Graph& graph, std::size_t parameter, double value) {
+  std::vector<double> point = graph.fiducial();
+  point[parameter] = value;
+  try {
+    for (const Node& node : graph.nodes) {
+      if (node.dependence.parameters.contains(parameter)) const NodeOptions parsed(graph, node, point);
     }
+    return true;
+  } catch (const BadInput&) {
+    return false;
   }
 }
 

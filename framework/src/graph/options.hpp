@@ -9,7 +9,10 @@ namespace cosmoloom {
 
 /// Gives an option its JSON: fills in the constants, notes the free parameters and the files, and parses it
 /// at the fiducial point.
-void bind_option(Binding& binding, Json json, const Graph& graph);
+void bind_option(Binding& binding, Json json, Graph& graph);
+
+/// An option's JSON with all its numbers filled in, at one point of the free parameters.
+Json option_at(const Binding& binding, std::span<const double> parameters);
 
 /// A node's options at one point of the free parameters, parsed and checked. It is also the context that the
 /// node's `check` sees, and so refuses all but options.
@@ -52,5 +55,8 @@ class NodeOptions : public detail::ContextBackend {
 
 /// Checks a node's options at the fiducial point, and across each free parameter's prior.
 void check_options(const Graph& graph, const Node& node);
+
+/// Whether every option stays in its range if one free parameter leaves the fiducial point for `value`.
+bool options_allow(const Graph& graph, std::size_t parameter, double value);
 
 }  // namespace cosmoloom

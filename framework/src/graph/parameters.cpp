@@ -59,8 +59,9 @@ Parameter parse_free(const std::string& name, const Setting& setting) {
   for (const std::string_view key : {"ref", "value"}) {
     if (!setting.has(key)) continue;
     const Setting given = setting[key];
-    parameter.fiducial =
-        key == "value" || given.is_number() ? given.number() : parse_prior(given).quantile(0.5);
+    parameter.fiducial = key == "value" || given.is_number() || given.is_text()
+                             ? given.number()
+                             : parse_prior(given).quantile(0.5);
     if (parameter.fiducial < parameter.prior.min() || parameter.fiducial > parameter.prior.max()) {
       given.fail("{} is outside the prior, which runs from {} to {}", parameter.fiducial,
                  parameter.prior.min(), parameter.prior.max());
@@ -84,23 +85,27 @@ void require_plain_name(const std::string& name, const Setting& entry) {
   }
 }
 
-Parameters parse_parameters(const Setting& section) {
-  Parameters parameters;
+void parse_parameters(const Setting& section, const Document& document, Parameters& parameters) {
+  // All are named before any is read, since each may refer to any other.
+  Scope& scope = parameters.scope;
+  std::vector<std::string> free;
   for (const std::string& name : section.keys()) {
     const Setting setting = section[name];
     require_plain_name(name, setting);
-    if (!setting.is_object()) {
-      parameters.constants[name] = setting.number();
+    if (setting.is_object()) setting.allow_keys({"value", "prior", "ref", "proposal", "latex"});
+    if (setting.has("prior")) {
+      scope.define("$" + name, Formula("$" + name, free.size()));
+      free.push_back(name);
       continue;
     }
-    setting.allow_keys({"value", "prior", "ref", "proposal", "latex"});
-    if (setting.has("prior")) {
-      parameters.free.push_back(parse_free(name, setting));
-    } else {
-      parameters.constants[name] = setting["value"].number();
-    }
+    const Setting value = setting.is_object() ? setting["value"] : setting;
+    const std::string path = fmt::format("parameters.{}{}", name, setting.is_object() ? ".value" : "");
+    value.is_text() && scope.is_attempt(value.text())
+        ? scope.define("$" + name, value.text(), document.place(path))
+        : scope.define("$" + name, Formula(value.number()));
   }
-  return parameters;
+  for (const std::string& name : section.keys()) scope.meaning_of("$" + name);
+  for (const std::string& name : free) parameters.free.push_back(parse_free(name, section[name]));
 }
 
 }  // namespace cosmoloom

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "graph/scope.hpp"
 #include "graph/setting_source.hpp"
 #include "plugin/suggestion.hpp"
 
@@ -21,6 +22,20 @@ const Json& json_of(const void* json) { return *static_cast<const Json*>(json); 
 bool holds(const detail::Range& range, double x) {
   return !(range.min && x < *range.min) && !(range.above && x <= *range.above) &&
          !(range.max && x > *range.max) && !(range.below && x >= *range.below);
+}
+
+/// A text that stands where a number is wanted. Empty if it is no expression.
+std::optional<double> computed(const std::string& text, const std::string& path,
+                               detail::SettingSource& source) {
+  Scope no_names;
+  Scope& scope = source.scope != nullptr ? *source.scope : no_names;
+  if (!scope.is_attempt(text)) return {};
+  const std::string place = source.document.place(path);
+  const Formula formula = scope.read(text, place);
+  if (!formula.variables().empty())
+    throw BadInput("{}\"{}\" changes with a free parameter, but only constants can be used here", place,
+                   text);
+  return source.computed[path] = formula({});
 }
 
 }  // namespace
@@ -48,10 +63,12 @@ bool Setting::boolean() const {
 }
 
 double Setting::number() const {
-  if (!is_number()) fail("{} is not a number", quoted());
-  const double value = json_of(json_).get<double>();
-  require_in_range(value);
-  return value;
+  std::optional<double> value;
+  if (is_number()) value = json_of(json_).get<double>();
+  if (is_text()) value = computed(text(), path_, *source_);
+  if (!value) fail("{} is not a number", quoted());
+  require_in_range(*value);
+  return *value;
 }
 
 void Setting::require_in_range(double value) const {
@@ -64,7 +81,7 @@ std::int64_t Setting::integer() const {
   const double value = number();
   if (value != std::trunc(value)) fail("{} is not a whole number", quoted());
   if (std::abs(value) >= 0x1p63) fail("{} is too large for a whole number", quoted());
-  return json_of(json_).get<std::int64_t>();
+  return is_number() ? json_of(json_).get<std::int64_t>() : static_cast<std::int64_t>(value);
 }
 
 std::string Setting::text() const {

@@ -2,6 +2,7 @@
 
 #include <cosmoloom/slots.hpp>
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,8 @@ namespace cosmoloom {
 namespace detail {
 inline constexpr std::size_t longest_list = 1'000'000;
 }
+
+class Scope;
 
 /// A file that an option names.
 struct FileUse {
@@ -27,6 +30,8 @@ struct detail::SettingSource {
   Range range{};
   std::string_view unit{};
   std::vector<FileUse> files{};
+  Scope* scope = nullptr;  ///< For texts that are read as numbers; without it they have no names
+  std::map<std::string, double> computed{};  ///< What those texts came to, by path
 };
 
 /// "at least 0 and below 1"; empty if there is no limit.

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
+#include <utility>
+
+#include "value/goodness_of_fit.hpp"
 
 namespace cosmoloom {
 namespace {
@@ -15,24 +17,26 @@ struct Marginal {
   std::array<double, 2> interval68{undefined, undefined}, interval95{undefined, undefined};  // Equal tails
 
   double pull(const SampleColumn& column) const {
-    return (mean - column.truth.value_or(undefined)) / deviation;
+    return deviation > 0 ? (mean - column.truth.value_or(undefined)) / deviation : undefined;
   }
 };
 
+/// Of the samples at which the column is defined.
 Marginal marginal(const Samples& samples, std::size_t column) {
   std::vector<std::pair<double, double>> draws;  // Value and weight
   double total = 0, sum = 0, squares = 0;
   for (const Chain& chain : samples.chains) {
     for (std::size_t row = 0; row < chain.weights.size(); ++row) {
-      if (chain.weights[row] == 0) continue;
-      const auto [value, weight] =
-          draws.emplace_back(chain.values[row * samples.columns.size() + column], chain.weights[row]);
+      const double value = chain.values[row * samples.columns.size() + column], weight = chain.weights[row];
+      if (weight == 0 || !std::isfinite(value)) continue;
+      draws.emplace_back(value, weight);
       total += weight;
       sum += weight * value;
     }
   }
   if (!(total > 0)) return {};
-  const double mean = sum / total;
+  const auto [least, greatest] = std::ranges::minmax(draws);
+  const double mean = least.first == greatest.first ? least.first : sum / total;
   for (const auto& [value, weight] : draws) squares += weight * (value - mean) * (value - mean);
   std::ranges::sort(draws);
   const auto quantile = [&](double share) {
@@ -48,26 +52,11 @@ Marginal marginal(const Samples& samples, std::size_t column) {
           {quantile(0.025), quantile(0.975)}};
 }
 
-/// The sample of highest posterior.
-struct BestFit {
-  explicit BestFit(const Samples& samples) : values(samples.columns.size(), undefined) {
-    for (const Chain& chain : samples.chains) {
-      const auto best = std::ranges::max_element(chain.log_posteriors);
-      if (best == chain.log_posteriors.end() || *best <= log_posterior) continue;
-      log_posterior = *best;
-      std::copy_n(&chain.values[(best - chain.log_posteriors.begin()) * values.size()], values.size(),
-                  values.begin());
-    }
-    degrees_of_freedom = samples.data_points.value_or(undefined);
-    for (std::size_t c = 0; c < values.size(); ++c) {
-      if (!samples.columns[c].derived) degrees_of_freedom -= 1;
-      if (samples.columns[c].derived && samples.columns[c].name == "chi2") chi2 = values[c];
-    }
-  }
-
-  std::vector<double> values;
-  double log_posterior = -std::numeric_limits<double>::infinity(), chi2 = undefined, degrees_of_freedom;
-};
+/// Whether a column gets statistics. Those that only say how good each sample is do not.
+bool is_reported(const SampleColumn& column) {
+  return !column.derived ||
+         (column.name != "log_likelihood" && column.name != "log_prior" && column.name != "chi2");
+}
 
 /// With enough digits to show two of the standard deviation.
 std::string rounded(double value, double deviation) {
@@ -77,12 +66,48 @@ std::string rounded(double value, double deviation) {
                                        : fmt::format("{:.{}f}", value, std::max(decimals, 0));
 }
 
+/// A row for each parameter, then for each derived quantity. Truth and pull are left out if none has a truth.
+std::string table_of(const Samples& samples) {
+  std::vector<std::array<std::string, 7>> rows{
+      {"parameter", "truth", "mean", "std", "68% interval", "95% interval", "pull"}};
+  bool any_truth = false, any_derived = false;
+  for (std::size_t c = 0; c < samples.columns.size(); ++c) {
+    const SampleColumn& column = samples.columns[c];
+    if (!is_reported(column)) continue;
+    if (column.derived && !std::exchange(any_derived, true)) rows.push_back({"derived:"});
+    any_truth = any_truth || column.truth;
+    const Marginal m = marginal(samples, c);
+    const auto number = [&](double value) { return rounded(value, m.deviation); };
+    const auto interval = [&](const std::array<double, 2>& ends) {
+      return std::isnan(ends[0]) ? "-" : number(ends[0]) + " to " + number(ends[1]);
+    };
+    rows.push_back({column.name, number(column.truth.value_or(undefined)), number(m.mean),
+                    number(m.deviation), interval(m.interval68), interval(m.interval95),
+                    std::isnan(m.pull(column)) ? "-" : fmt::format("{:+.2f}", m.pull(column))});
+  }
+  std::array<std::size_t, 7> widths{9, 10, 10, 9, 21, 21, 6};
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], row[i].size() + (i == 0 ? 0 : 1));
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    std::string line = fmt::format("{:<{}}", row[0], widths[0]);
+    for (std::size_t i = 1; i < row.size(); ++i) {
+      if (any_truth || (i != 1 && i != 6)) line += fmt::format(" {:>{}}", row[i], widths[i]);
+    }
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 Record Samples::brief() const {
-  const BestFit best(*this);
-  Record parameters;
-  for (std::size_t c = 0; c < columns.size() && !columns[c].derived; ++c) {
+  const BestSample best(*this);
+  Record parameters, derived;
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (!is_reported(columns[c])) continue;
     const Marginal m = marginal(*this, c);
     Record entry;
     entry.set("mean", m.mean).set("std", m.deviation).set("median", m.median);
@@ -93,11 +118,14 @@ Record Samples::brief() const {
         .set("pull", m.pull(columns[c]));
     if (columns[c].r_hat) entry.set("r_hat", *columns[c].r_hat);
     if (columns[c].effective_samples) entry.set("effective_samples", *columns[c].effective_samples);
-    parameters.set(columns[c].name, std::move(entry));
+    (columns[c].derived ? derived : parameters).set(columns[c].name, std::move(entry));
   }
   Record record, fit;
   fit.set("log_posterior", best.log_posterior).set("chi2", best.chi2).set("dof", best.degrees_of_freedom);
-  record.set("parameters", std::move(parameters)).set("best_fit", std::move(fit));
+  fit.set("pte", probability_to_exceed(best.chi2, best.degrees_of_freedom));
+  record.set("parameters", std::move(parameters));
+  if (!derived.entries().empty()) record.set("derived", std::move(derived));
+  record.set("best_fit", std::move(fit));
   if (log_evidence)
     record.set("log_evidence", *log_evidence)
         .set("log_evidence_error", log_evidence_error.value_or(undefined));
@@ -107,29 +135,18 @@ Record Samples::brief() const {
 }
 
 std::string Samples::text() const {
-  std::size_t width = 9;
-  for (const SampleColumn& column : columns) width = std::max(width, column.derived ? 0 : column.name.size());
-  const auto line = [&](std::string_view name, const std::array<std::string, 6>& cells) {
-    return fmt::format("{:<{}} {:>10} {:>10} {:>9} {:>21} {:>21} {:>6}\n", name, width, cells[0], cells[1],
-                       cells[2], cells[3], cells[4], cells[5]);
-  };
-  std::string text = line("parameter", {"truth", "mean", "std", "68% interval", "95% interval", "pull"});
+  std::string text = table_of(*this);
   double r_hat = 0, effective_samples = std::numeric_limits<double>::infinity();
-  for (std::size_t c = 0; c < columns.size() && !columns[c].derived; ++c) {
-    const Marginal m = marginal(*this, c);
-    const auto number = [&](double value) { return rounded(value, m.deviation); };
-    const auto interval = [&](const std::array<double, 2>& ends) {
-      return number(ends[0]) + " to " + number(ends[1]);
-    };
-    text += line(columns[c].name, {number(columns[c].truth.value_or(undefined)), number(m.mean),
-                                   number(m.deviation), interval(m.interval68), interval(m.interval95),
-                                   columns[c].truth ? fmt::format("{:+.2f}", m.pull(columns[c])) : "-"});
-    r_hat = std::max(r_hat, columns[c].r_hat.value_or(0));
-    effective_samples = std::min(effective_samples, columns[c].effective_samples.value_or(effective_samples));
+  for (const SampleColumn& column : columns) {
+    if (column.derived) continue;
+    r_hat = std::max(r_hat, column.r_hat.value_or(0));
+    effective_samples = std::min(effective_samples, column.effective_samples.value_or(effective_samples));
   }
-  if (const BestFit best(*this); !std::isnan(best.chi2 + best.degrees_of_freedom)) {
-    text += fmt::format("best fit: chi2 = {:.1f} for {:.0f} degrees of freedom\n", best.chi2,
-                        best.degrees_of_freedom);
+  if (const BestSample best(*this); !std::isnan(best.chi2 + best.degrees_of_freedom)) {
+    const double pte = probability_to_exceed(best.chi2, best.degrees_of_freedom);
+    text += fmt::format("best fit: chi2 = {:.1f} for {:.0f} degrees of freedom{}\n", best.chi2,
+                        best.degrees_of_freedom,
+                        std::isnan(pte) ? "" : fmt::format(", probability to exceed {:.2g}", pte));
   }
   if (log_evidence)
     text += fmt::format("evidence: ln Z = {:.3f} +- {:.3f}\n", *log_evidence,

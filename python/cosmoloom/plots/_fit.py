@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from .._errors import BadInput
@@ -22,20 +23,21 @@ from ._parts import parts_of
 def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> Figure:
     """The data and the model in the bins that count, with the residuals below.
 
-    The error is that of data minus model, as a likelihood builds it, with no factor for the number of mocks.
-    Without a covariance the residuals are plain differences.
+    The data have their own error bars, and a model with an error of its own has a band. The residuals are in
+    units of both together, as a likelihood adds them, with no factor for the number of mocks. Without a
+    covariance they are plain differences.
     """
     for name, other in (("model", model), ("covariance", covariance.mean if covariance else data)):
         if not _same_bins(data, other):
             raise BadInput(f"the {name} has other bins than the data: {other!r} and {data!r}")
     counts = data.mask & (covariance.mean.mask if covariance else True)
-    errors = _errors(data, model, covariance) if covariance else np.ones(counts.shape)
-    columns = np.where(counts, [data.values, model.values, errors], np.nan).reshape(3, -1)
+    errors = _errors(data, model, covariance) if covariance else [np.ones(counts.shape), np.zeros(counts.shape)]
+    columns = np.where(counts, [data.values, model.values, *errors], np.nan).reshape(4, -1)
 
     panels, start = [], 0
     parts = parts_of(data)
     for name, part in parts:
-        own = columns[:, start : start + part.values.size].reshape(3, *part.values.shape)
+        own = columns[:, start : start + part.values.size].reshape(4, *part.values.shape)
         start += part.values.size
         curves = Curves.of(part)
         panels += [
@@ -65,6 +67,8 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
         "data": Line2D([], [], marker="o", linestyle="", color="0.3", markersize=3.5),
         "model": Line2D([], [], color="0.3", lw=1),
     }
+    if np.any(columns[3] > 0):
+        kinds["model's error"] = Patch(color="0.3", alpha=0.2, lw=0)
     order = [places_label(curves.summary, curve) for curve in curves.curves]
     keys = kinds | {label: keys[label] for label in order if label and label in keys}
     across = min(len(keys), 7 if len(panels) > 1 else 4)
@@ -84,32 +88,39 @@ def _same_bins(a: Summary, b: Summary) -> bool:
     )
 
 
-def _errors(data: Summary, model: Summary, covariance: Covariance) -> Reals:
+def _errors(data: Summary, model: Summary, covariance: Covariance) -> list[Reals]:
+    """Of the data, and of the model."""
     mock = covariance.mean
 
     def relative_variance(sample: Summary, realisations: float) -> float:
         volumes = mock.volume / sample.volume if mock.volume and sample.volume else 1
         return volumes * max(mock.realisations, 1) / realisations if realisations else 0
 
-    scale = relative_variance(data, max(data.realisations, 1)) + relative_variance(model, model.realisations)
+    variances = np.diag(covariance.matrix)
     stated = 0 if model.model_error is None else np.diag(model.model_error)
-    return np.asarray(np.sqrt(scale * np.diag(covariance.matrix) + stated)).reshape(data.values.shape)
+    of_data = relative_variance(data, max(data.realisations, 1)) * variances
+    of_model = relative_variance(model, model.realisations) * variances + stated
+    return [np.sqrt(variance).reshape(data.values.shape) for variance in (of_data, of_model)]
 
 
 def _compare(
     above: Axes, below: Axes, curves: Curves, panel: Places, columns: Reals, has_errors: bool
 ) -> dict[str, Any]:
-    """`columns` holds the data, the model and the error. Returns each curve's key."""
+    """`columns` holds the data, the model and the error of each. Returns each curve's key."""
     keys, drawn, residuals = {}, [], []
     for curve, colour in zip(curves.curves, layout.colours(len(curves.curves)), strict=True):
         at = panel | curve
-        data, model, error = (curves.y(column, at) for column in columns)
+        data, model, error, spread = (curves.y(column, at) for column in columns)
         if (kept := np.isfinite(data)).any():
             x, dots = curves.x[kept], {"marker": "o", "linestyle": "", "color": colour, "markersize": 3.5}
-            above.errorbar(x, data[kept], error[kept] if has_errors else None, elinewidth=1, **dots)
+            above.errorbar(x, data[kept], error[kept] if has_errors else None, elinewidth=1, capsize=2, **dots)
             joined = layout.is_numeric(curves.axis) and kept.sum() > 1
             above.plot(x, model[kept], "-" if joined else "_", color=colour, lw=1, markersize=12)
-            data_at, model_at, error_at = (cut(curves.summary, column, at)[kept] for column in columns)
+            if np.any(spread[kept] > 0):
+                ends, shade = ((model - spread)[kept], (model + spread)[kept]), {"color": colour, "alpha": 0.2}
+                above.fill_between(x, *ends, lw=0, **shade) if joined else above.vlines(x, *ends, lw=8, **shade)
+            data_at, model_at, *errors_at = (cut(curves.summary, column, at)[kept] for column in columns)
+            error_at = np.hypot(*errors_at)
             residuals.append((data_at - model_at) / np.where(error_at > 0, error_at, np.nan))
             below.plot(x, residuals[-1], **dots)
             drawn += [data, model]

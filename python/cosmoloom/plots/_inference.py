@@ -27,10 +27,12 @@ def corner(
 ) -> Figure:
     """GetDist's 68% and 95% contours, with the truth where it is known, and a forecast's ellipses over them.
 
-    `parameters` picks columns; by default, all that were sampled.
+    `parameters` picks columns, derived ones too; by default, all that were sampled.
     """
     names = list(samples.parameters if parameters is None else parameters)
     for name in names:
+        if not samples._is_defined(name):
+            raise BadInput(f'"{name}" is undefined at some samples, so there is no density to plot')
         if not np.ptp(samples[name][samples.weights > 0]) > 0:
             raise BadInput(f'every sample has the same "{name}", so there is no density to plot')
     # GetDist has its own rules for names and labels, so it sees neither.

@@ -103,40 +103,43 @@ def _summary(summary: Summary) -> Iterator[Markup]:
         yield tag("details", tag("summary", f"The {summary.values.size} values"), _values(summary))
 
 
-def _posterior_table(samples: Samples) -> Iterator[Markup]:
+def _marginals(samples: Samples, names: list[str], kind: str) -> Markup:
     rows = []
-    for name in samples.parameters:
+    for name in names:
         column, mean, std = samples.columns[name], samples.mean(name), samples.std(name)
         ends = [_rounded(end, std) for end in samples.quantile(name, [0.16, 0.84, 0.025, 0.975])]
         pull = (mean - column.truth) / std if column.truth is not None and std > 0 else None
-        numbers = [_rounded(value, std) for value in (column.truth, mean, std)]
-        checks = [
-            _number(pull, "+.2f"),
-            _number(column.r_hat, ".4f"),
-            _number(column.effective_samples, ".0f"),
-        ]
-        rows.append([name, *numbers, " to ".join(ends[:2]), " to ".join(ends[2:]), *checks])
-    heads = [
-        "parameter",
-        "truth",
-        "mean",
-        "std",
-        "68% interval",
-        "95% interval",
-        "pull",
-        "R-hat",
-        "eff. samples",
-    ]
-    yield table(heads, rows)
+        rows.append(
+            {
+                kind: name,
+                "truth": _rounded(column.truth, std),
+                "mean": _rounded(mean, std),
+                "std": _rounded(std, std),
+                "68% interval": "–" if math.isnan(mean) else " to ".join(ends[:2]),
+                "95% interval": "–" if math.isnan(mean) else " to ".join(ends[2:]),
+                "pull": _number(pull, "+.2f"),
+                "R-hat": _number(column.r_hat, ".4f"),
+                "eff. samples": _number(column.effective_samples, ".0f"),
+            }
+        )
+    left_out = ["R-hat", "eff. samples"] if kind == "derived" else []
+    if all(samples.columns[name].truth is None for name in names):
+        left_out += ["truth", "pull"]
+    heads = [head for head in rows[0] if head not in left_out]
+    return table(heads, [[row[head] for head in heads] for row in rows])
 
+
+def _posterior_table(samples: Samples) -> Iterator[Markup]:
+    for kind, names in (("parameter", samples.parameters), ("derived", samples.derived)):
+        if names:
+            yield _marginals(samples, names, kind)
     if not samples.converged:
         yield tag("p", "The sampler has not converged.", class_="warning")
     sentences = ["The sampler has converged."] if samples.converged else []
-    if "chi2" in samples.columns and samples.data_points is not None:
-        freedom = samples.data_points - len(samples.parameters)
-        sentences.append(
-            f"The best sample has χ² = {samples.best_fit['chi2']:.1f} for {freedom:.0f} degrees of freedom."
-        )
+    if not math.isnan(samples.chi2 + samples.dof):
+        sentences.append(f"The best sample has χ² = {samples.chi2:.1f} for {samples.dof:.0f} degrees of freedom.")
+    if not math.isnan(samples.pte):
+        sentences.append(f"The probability to exceed that is {samples.pte:.2g}.")
     if samples.log_evidence is not None:
         sentences.append(f"ln Z = {samples.log_evidence:.3f} ± {_number(samples.log_evidence_error, '.3f')}.")
     yield tag("p", " ".join(sentences))
@@ -156,6 +159,8 @@ def _samples(samples: Samples, results: Results) -> Iterator[Markup]:
         name
     )
     yield _figure(partial(plots.corner, samples, forecast), f"The marginal posteriors.{beside}")
+    if varying := [name for name in samples.derived if samples._is_defined(name) and samples.std(name) > 0]:
+        yield _figure(partial(plots.corner, samples, parameters=varying), "The derived quantities.")
     yield _figure(partial(plots.traces, samples), "The samples as they were drawn.")
 
 
@@ -195,7 +200,9 @@ def _coverage(coverage: Coverage, labels: Mapping[str, str]) -> Iterator[Markup]
 
 def _fit(likelihood: str, compared: Mapping[str, Any]) -> Iterator[Markup]:
     covariance = compared.get("covariance")
-    errors = " Δ is data minus model" + (" and σ its error; the bins are correlated." if covariance else ".")
+    errors = " Δ is data minus model."
+    if covariance:
+        errors = " The bars are the data's errors. Δ is data minus model and σ its error; the bins are correlated."
     caption = f"The data of “{likelihood}” and the model at the best fit, in the fitted bins."
     yield _figure(partial(plots.fit, **compared), caption + errors)
     if covariance:
