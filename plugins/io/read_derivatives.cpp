@@ -67,7 +67,7 @@ struct ReadDerivatives {
     const auto& pairs = context[parameters].pairs;
     const auto read = [&](const std::string& file) {
       return Hdf5File::recognises(file) ? read_stored<Summary>(file, context[name])
-                                        : read_summary_table(file, nullptr, {});
+                                        : read_summary_table(file).summary;
     };
     models::Derivatives derivatives{read(pairs[0].below[0])};
     const auto alike = [&](const std::string& file) {

@@ -29,12 +29,13 @@ struct ReadSummary {
   Option<Paths> path{"path", "The file"};
   OptionalModelInput<Summary> like{"like",
                                    "A model whose bins the table is matched to, so that its scales may be "
-                                   "rounded, its rows in any order, or "
+                                   "rounded or any centres of the bins, its rows more or in any order, or "
                                    "its values bare. It is evaluated once, at the fiducial values"};
   Option<std::optional<std::string>> name{"name",
                                           "Which output to read, if the file is a results file with several"};
-  Option<std::optional<std::string>> column{"column",
-                                            "The table's column of values, if it is not named \"value\""};
+  Option<std::optional<ChosenColumns>> column{"column",
+                                              "The table's column of values, if it is not named \"value\": a "
+                                              "name, an index from 0, or a list for multipoles side by side"};
   Option<std::optional<std::string>> statistic{"statistic",
                                                "What was measured, if neither the file nor like says"};
   Option<std::optional<double>> number_density{
@@ -43,6 +44,16 @@ struct ReadSummary {
       "volume", "Of the sample, if the file lacks it", {.unit = "(Mpc/h)^3", .above = 0}};
   Option<std::optional<std::int64_t>> queries{
       "queries", "Number of query points, if the file lacks it", {.min = 1}};
+  Option<std::optional<ChosenColumns>> error_column{
+      "error_column",
+      "The column of standard deviations for each of \"column\", which read_covariance can then use"};
+  Option<std::optional<ChosenColumns>> scale_column{
+      "scale_column",
+      "The column of scales, or the two of the bins' edges, if they are not found by themselves"};
+  Option<bool> anywhere_in_bin{
+      "anywhere_in_bin",
+      "Accepts any scale inside a bin of the model, even where the table's bins look shifted",
+      {.fallback = false}};
 
   Member member{EnsembleKind::independent};
 
@@ -51,13 +62,8 @@ struct ReadSummary {
   Summary evaluate(const Context& context) const {
     const std::string& file = context[path].of(context[member]);
     const std::shared_ptr<const Summary> pattern = evaluate_like(context);
-    const bool stored = Hdf5File::recognises(file);
-    if (stored ? context[column] : context[name]) {
-      throw BadInput("\"{}\" does not apply to {}, which is {}", stored ? "column" : "name", file,
-                     stored ? "HDF5" : "a table");
-    }
-    Summary data = stored ? read_stored<Summary>(file, context[name])
-                          : read_summary_table(file, pattern.get(), context[column]);
+    Summary data =
+        Hdf5File::recognises(file) ? stored(context, file) : from_table(context, file, pattern.get());
 
     if (data.statistic.empty())
       data.statistic = context[statistic].value_or(pattern ? pattern->statistic : "");
@@ -75,6 +81,28 @@ struct ReadSummary {
       data.extras.set("queries", *context[queries]);
     }
     return data;
+  }
+
+  Summary stored(const Context& context, const std::string& file) const {
+    if (context[column] || context[error_column] || context[scale_column]) {
+      throw BadInput("\"{}column\" does not apply to {}, which is HDF5",
+                     context[column]         ? ""
+                     : context[error_column] ? "error_"
+                                             : "scale_",
+                     file);
+    }
+    return read_stored<Summary>(file, context[name]);
+  }
+
+  Summary from_table(const Context& context, const std::string& file, const Summary* pattern) const {
+    if (context[name]) throw BadInput("\"name\" does not apply to {}, which is a table", file);
+    const ChosenColumns none;
+    SummaryTable table =
+        read_summary_table(file, pattern,
+                           {context[column].value_or(none), context[error_column].value_or(none),
+                            context[scale_column].value_or(none), context[anywhere_in_bin]});
+    for (const std::string& note : table.notes) context.note("{}", note);
+    return std::move(table.summary);
   }
 
   std::shared_ptr<const Summary> evaluate_like(const Context& context) const {

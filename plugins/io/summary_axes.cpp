@@ -12,11 +12,6 @@
 namespace cosmoloom::io {
 namespace {
 
-std::vector<std::string> cells_of(const Table& table, std::size_t column) {
-  const ColumnRequest request{column, CellType::text};
-  return std::get<std::vector<std::string>>(std::move(table.read({&request, 1})[0]));
-}
-
 template <class T>
 std::vector<T> distinct(const std::vector<T>& items) {
   std::vector<T> kept;
@@ -38,17 +33,6 @@ std::vector<double> tuple_in(std::string_view cell) {
   return numbers;
 }
 
-/// How far from `value` a number can be that was written as `cell`.
-double rounding_of(std::string_view cell, double value) {
-  std::string digits(cell.substr(0, cell.find_first_of("eEdD")));
-  std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
-  const auto significant =
-      static_cast<double>(digits.size() - std::min(digits.find_first_not_of('0'), digits.size()));
-  const double size = std::abs(value);
-  const double half_digit = 0.5 * std::pow(10, std::floor(std::log10(size)) + 1 - significant);
-  return std::min(half_digit, 0.05 * size) + 1e-6 * size + 1e-12;  // 1e-6: it may have been a float
-}
-
 std::string describe(const SummaryAxis& axis) {
   if (!axis.labels.empty()) return fmt::format("{}", fmt::join(axis.labels, ", "));
   std::vector<std::string> places;
@@ -60,6 +44,36 @@ std::string describe(const SummaryAxis& axis) {
 }
 
 }  // namespace
+
+std::vector<std::string> cells_of(const Table& table, std::size_t column) {
+  const ColumnRequest request{column, CellType::text};
+  return std::get<std::vector<std::string>>(std::move(table.read({&request, 1})[0]));
+}
+
+std::vector<double> numbers_or_nan(const Table& table, std::size_t column) {
+  const ColumnRequest request{column, CellType::any};
+  const TableColumn items = std::move(table.read({&request, 1})[0]);
+  if (const auto* integers = std::get_if<std::vector<std::int64_t>>(&items))
+    return {integers->begin(), integers->end()};
+  if (const auto* reals = std::get_if<std::vector<double>>(&items)) return *reals;
+  return std::vector(cells_of(table, column).size(), std::nan(""));
+}
+
+std::string column_label(const Table& table, std::size_t column) {
+  return table.has_header_row() && !table.names()[column].empty()
+             ? fmt::format("column \"{}\"", table.names()[column])
+             : fmt::format("column {}", column);
+}
+
+double rounding_of(std::string_view cell, double value) {
+  std::string digits(cell.substr(0, cell.find_first_of("eEdD")));
+  std::erase_if(digits, [](char c) { return c < '0' || c > '9'; });
+  const auto significant =
+      static_cast<double>(digits.size() - std::min(digits.find_first_not_of('0'), digits.size()));
+  const double size = std::abs(value);
+  const double half_digit = 0.5 * std::pow(10, std::floor(std::log10(size)) + 1 - significant);
+  return std::min(half_digit, 0.05 * size) + 1e-6 * size + 1e-12;  // 1e-6: it may have been a float
+}
 
 SummaryAxis axis_from_column(const Table& table, std::size_t column, const Record& comments,
                              bool keep_order) {
@@ -98,7 +112,7 @@ SummaryAxis axis_from_column(const Table& table, std::size_t column, const Recor
   return axis;
 }
 
-std::vector<std::size_t> places_on_axis(const Table& table, std::size_t column, const SummaryAxis& axis) {
+AxisMatch match_places(const Table& table, std::size_t column, const SummaryAxis& axis) {
   const std::vector<std::string> cells = cells_of(table, column);
   const bool scales = axis.labels.empty() && axis.width == 1;
   const std::vector<double> numbers = scales ? table.reals(column) : std::vector<double>();
@@ -116,6 +130,7 @@ std::vector<std::size_t> places_on_axis(const Table& table, std::size_t column, 
     const auto found = places.find(key);
     return found != places.end() ? found->second : axis.size();
   };
+  AxisMatch match;
   const auto place_of = [&](std::size_t row) -> std::size_t {
     if (!axis.labels.empty()) return place_in(by_label, cells[row]);
     const std::size_t exact = place_in(by_values, scales ? std::vector{numbers[row]} : tuple_in(cells[row]));
@@ -124,16 +139,17 @@ std::vector<std::size_t> places_on_axis(const Table& table, std::size_t column, 
     const auto nearest = std::ranges::min_element(axis.values, {}, distance);
     const bool fits =
         nearest != axis.values.end() && distance(*nearest) <= rounding_of(cells[row], numbers[row]);
+    if (fits && match.how.empty() && distance(*nearest) > 1e-8 * std::abs(*nearest))
+      match.how =
+          fmt::format("{} holds the model's values of {}, rounded", column_label(table, column), axis.name);
     return fits ? nearest - axis.values.begin() : axis.size();
   };
-  std::vector<std::size_t> places;
   for (std::size_t row = 0; row < cells.size(); ++row) {
-    places.push_back(place_of(row));
-    if (places.back() < axis.size()) continue;
-    throw BadInput("{} line {}: {} is {}, but the model has {}", table.path(), table.line_of(row), axis.name,
-                   cells[row], describe(axis));
+    if (match.places.emplace_back(place_of(row)) < axis.size() || !match.stray.empty()) continue;
+    match.stray = fmt::format("{} line {}: {} is {}, but the model has {}", table.path(), table.line_of(row),
+                              axis.name, cells[row], describe(axis));
   }
-  return places;
+  return match;
 }
 
 }  // namespace cosmoloom::io
