@@ -9,6 +9,7 @@
 #include "models/inference/annealing.hpp"
 #include "models/inference/derivatives.hpp"
 #include "models/inference/design.hpp"
+#include "models/inference/joined_error.hpp"
 #include "models/inference/residuals.hpp"
 #include "models/inference/sample_table.hpp"
 
@@ -232,7 +233,19 @@ class Trainer {
                         std::sqrt(std::max(0.0, std::pow(data_alone_.relative_size(seen), 2) - noise)));
     emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, error, emulator))
         .set("shift_noise", scatter / std::sqrt(tests));
+    add_box_variance(*layout.model_error);
     return emulator;
+  }
+
+  /// No fit removes the sample variance of the model's box. It is taken at its mean over the held-out
+  /// evaluations, and so over the posterior.
+  void add_box_variance(ModelError& error) const {
+    std::vector<double> total(error.covariance.begin(), error.covariance.end());
+    for (const auto& [point, summary] : examples_) {
+      for (std::size_t i = 0; has_box_variance(*summary) && i < total.size(); ++i)
+        total[i] += summary->model_error->covariance[i] / static_cast<double>(examples_.size());
+    }
+    error = ModelError::of(std::move(total));
   }
 
   /// New evaluations less the emulator's predictions.

@@ -17,7 +17,7 @@ struct SingularMatrix : std::runtime_error {
 /// A covariance matrix as L Lᵀ.
 class Cholesky {
  public:
-  /// Throws `SingularMatrix`.
+  /// Reads only the diagonal and what is to its right. Throws `SingularMatrix`.
   Cholesky(std::span<const double> matrix, std::size_t size);
 
   std::size_t size() const { return size_; }

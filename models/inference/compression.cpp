@@ -16,6 +16,8 @@ Summary masked_mean(const Covariance& covariance, std::span<const std::size_t> b
 /// `values` has a number for every bin.
 std::vector<double> project(const Compression& compression, std::span<const double> values) {
   std::vector<double> kept, components;
+  kept.reserve(values.size());
+  components.reserve(compression.axis.size());
   for (std::size_t bin = 0; bin < values.size(); ++bin) {
     if (compression.centre.counts(bin)) kept.push_back(values[bin]);
   }
@@ -35,7 +37,7 @@ Summary Compression::operator()(const Summary& summary) const {
                      summary.label(bin));
     offsets[bin] -= centre.values[bin];
   }
-  return {.statistic = fmt::format("{} of {}", method, summary.statistic),
+  return {.statistic = method + " of " + summary.statistic,
           .axes = {axis},
           .values = project(*this, offsets),
           .number_density = summary.number_density,
@@ -54,7 +56,15 @@ ModelError Compression::compressed(const ModelError& error) const {
   }
   std::vector<double> matrix;
   for (const auto& column : half) std::ranges::copy(project(*this, column), std::back_inserter(matrix));
-  return ModelError::of(std::move(matrix));
+  std::vector<double> deviations;
+  for (std::size_t first = 0; first < error.deviations.size(); first += bins) {
+    std::ranges::copy(project(*this, std::span<const double>(error.deviations).subspan(first, bins)),
+                      std::back_inserter(deviations));
+  }
+  ModelError result = ModelError::of(std::move(matrix));
+  result.deviations = std::move(deviations);
+  result.box_fingerprint = error.box_fingerprint;
+  return result;
 }
 
 Record Compression::to_record() const {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cctype>
 
+#include "models/inference/joined_error.hpp"
+#include "models/inference/published.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::models {
@@ -35,20 +37,27 @@ bool holds_whole(std::string_view label, std::string_view text) {
 
 }  // namespace
 
-Summary concatenate(Summaries parts, std::span<const std::string> names) {
+std::vector<std::string> joined_labels(Summaries parts, std::span<const std::string> names) {
+  std::vector<std::string> labels;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const std::string name = names.empty() ? fmt::format("{}. {}", i + 1, parts[i]->statistic) : names[i];
+    for (std::size_t bin = 0; bin < parts[i]->values.size(); ++bin)
+      labels.push_back(fmt::format("{}: {}", name, parts[i]->label(bin)));
+  }
+  return labels;
+}
+
+Summary concatenate(Summaries parts, std::vector<std::string> labels) {
   Summary whole{"", {{"bin"}}};
+  whole.axes[0].labels = std::move(labels);
   const bool masked = any_masked(parts), by_volume = all_have_volumes(parts);
   std::vector<double> sizes;
   for (const Summary* part : parts) {
-    whole.statistic += (sizes.empty() ? "" : " + ") + part->statistic;
-    const std::string name =
-        names.empty() ? fmt::format("{}. {}", sizes.size() + 1, part->statistic) : names[sizes.size()];
+    whole.statistic.append(sizes.empty() ? "" : " + ").append(part->statistic);
     sizes.push_back(static_cast<double>(part->values.size()));
     whole.values.insert(whole.values.end(), part->values.begin(), part->values.end());
-    for (std::size_t bin = 0; bin < part->values.size(); ++bin) {
-      whole.axes[0].labels.push_back(fmt::format("{}: {}", name, part->label(bin)));
-      if (masked) whole.mask.push_back(part->counts(bin));
-    }
+    for (std::size_t bin = 0; masked && bin < part->values.size(); ++bin)
+      whole.mask.push_back(part->counts(bin));
     if (!whole.number_density) whole.number_density = part->number_density;
     if (is_empty_sample(*part)) whole.number_density = 0;
     if (whole.caveat.empty()) whole.caveat = part->caveat;
@@ -58,6 +67,7 @@ Summary concatenate(Summaries parts, std::span<const std::string> names) {
   whole.realisations = noisiest->realisations;
   if (by_volume) whole.volume = noisiest->volume;
   whole.extras.set("part_sizes", std::move(sizes));
+  join_tables(parts, whole);
   return whole;
 }
 
@@ -75,22 +85,6 @@ std::vector<bool> bins_labelled(const Summary& summary, std::span<const std::str
   return mask;
 }
 
-std::optional<ModelError> joined_error(Summaries parts) {
-  if (std::ranges::none_of(parts, [](const Summary* part) { return part->model_error.has_value(); }))
-    return {};
-  std::size_t size = 0, first = 0;
-  for (const Summary* part : parts) size += part->values.size();
-  std::vector<double> covariance(size * size);
-  for (const Summary* part : parts) {
-    const std::size_t own = part->values.size();
-    for (std::size_t row = 0; part->model_error && row < own; ++row) {
-      std::copy_n(&part->model_error->covariance[row * own], own, &covariance[(first + row) * size + first]);
-    }
-    first += own;
-  }
-  return ModelError::of(std::move(covariance));
-}
-
 Summary average(Summaries parts) {
   const auto count = static_cast<double>(parts.size());
   const bool by_volume = all_have_volumes(parts);
@@ -103,6 +97,12 @@ Summary average(Summaries parts) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
     const Summary& part = *parts[i];
     require_same_bins(*parts[0], "the first summary", part, fmt::format("summary {}", i + 1));
+    if (has_box_variance(part)) {
+      throw BadInput(
+          "summary {} carries the sample variance of its box, which an average cannot pass on; turn that off "
+          "in the model",
+          i + 1);
+    }
     if (part.model_error) throw BadInput("summary {} is emulated; emulate the average instead", i + 1);
     for (std::size_t bin = 0; bin < mean.values.size(); ++bin) {
       mean.values[bin] += part.values[bin] / count;

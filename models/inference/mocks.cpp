@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "models/inference/data_vector.hpp"
+#include "models/inference/published.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::models {
@@ -104,7 +105,7 @@ Covariance jackknife_covariance_of(const std::vector<std::shared_ptr<const Summa
 Covariance block_diagonal(std::span<const Covariance* const> blocks) {
   std::vector<const Summary*> means;
   for (const Covariance* block : blocks) means.push_back(&block->mean);
-  Covariance whole{concatenate(means)};
+  Covariance whole{concatenate(means, joined_labels(means))};
   const std::size_t size = whole.mean.values.size();
   require_memory(sizeof(double) * std::pow(size, 2), fmt::format("a covariance of {} bins", size));
   std::vector<double> matrix(size * size);
@@ -116,6 +117,7 @@ Covariance block_diagonal(std::span<const Covariance* const> blocks) {
     for (std::size_t i = 0; i < own * own; ++i)
       matrix[(first + i / own) * size + first + i % own] = scale * block->matrix[i];
     first += own;
+    if (is_published(*block)) mark_as_published(whole);
     if (block->mocks) whole.mocks = std::min(*block->mocks, whole.mocks.value_or(*block->mocks));
     whole.blocks.insert(whole.blocks.end(), block->blocks.begin(), block->blocks.end());
     if (block->blocks.empty()) whole.blocks.push_back(static_cast<std::int64_t>(own));

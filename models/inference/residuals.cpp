@@ -6,55 +6,23 @@
 namespace cosmoloom::models {
 namespace {
 
-void require_mocks(double mocks, std::size_t bins, std::size_t spare) {
-  if (mocks > static_cast<double>(bins + spare)) return;
-  throw BadInput("{} mocks are too few for {} bins: at least {} are needed, and {} or more would be better",
-                 mocks, bins, bins + spare + 1, 10 * bins);
-}
-
-/// The factor on a covariance of `bins` bins from `mocks` mocks.
-double mock_inflation(double mocks, std::size_t bins, Correction correction) {
-  const auto size = static_cast<double>(bins);
-  switch (correction.kind) {
-    case MockCorrection::hartlap:  // Hartlap, Simon & Schneider 2007
-      require_mocks(mocks, bins, 2);
-      return (mocks - 1) / (mocks - size - 2);
-    case MockCorrection::percival:  // The Gaussian form of Percival et al. 2022
-      return (mocks - 1) * best_fit_scatter(mocks, bins, correction.parameters) /
-             (mocks - size + static_cast<double>(correction.parameters) - 1);
-    default:
-      require_mocks(mocks, bins, 0);
-      return 1;
-  }
-}
-
-/// That factor for each of the bins, from the size of the block that it is in.
-std::vector<double> inflations(const Covariance& covariance, const std::vector<std::size_t>& bins,
-                               Correction correction) {
-  std::vector<double> factors;
-  if (!covariance.mocks) return std::vector(bins.size(), 1.0);
-  const auto all = static_cast<std::int64_t>(covariance.mean.values.size());
-  std::size_t end = 0;
-  for (const std::int64_t block : covariance.blocks.empty() ? std::vector{all} : covariance.blocks) {
-    const auto filled = static_cast<std::size_t>(std::ranges::lower_bound(bins, end += block) - bins.begin());
-    factors.resize(
-        filled, mock_inflation(static_cast<double>(*covariance.mocks), filled - factors.size(), correction));
-  }
-  return factors;
-}
-
-Cholesky factorise(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
-                   Correction correction, const std::vector<std::size_t>& bins) {
-  const std::vector<double> factors = inflations(covariance, bins, correction);
-  const double scale = relative_variance(covariance.mean, std::max(data.realisations, 1.0), data.volume) +
-                       relative_variance(covariance.mean, noise.realisations, noise.volume);
+std::vector<double> total_covariance(const Summary& data, const Covariance& covariance,
+                                     const ModelNoise& noise, Correction correction,
+                                     const std::vector<std::size_t>& bins) {
+  const std::vector<double> factors = mock_factors(covariance, bins, correction);
+  const double scale = data_variance(data, covariance) + draw_variance(data, covariance, noise).value_or(0);
   const std::vector<double> mocks = submatrix(covariance.matrix, data.values.size(), bins);
   std::vector<double> total = noise.error.empty() ? std::vector<double>(mocks.size())
                                                   : submatrix(noise.error, data.values.size(), bins);
   for (std::size_t i = 0; i < total.size(); ++i) total[i] += scale * factors[i / bins.size()] * mocks[i];
+  return total;
+}
+
+Cholesky factorise(std::span<const double> total, const Summary& data, const Covariance& covariance,
+                   const std::vector<std::size_t>& bins) {
   try {
     // The mocks' part must stand alone: a model's error would hide that it is singular, not mend it.
-    const Cholesky checked(mocks, bins.size());
+    const Cholesky checked(submatrix(covariance.matrix, data.values.size(), bins), bins.size());
     return {total, bins.size()};
   } catch (const SingularMatrix& singular) {
     throw BadInput("the covariance is singular: the bin at {} {}; mask it, or use fewer scales",
@@ -64,12 +32,6 @@ Cholesky factorise(const Summary& data, const Covariance& covariance, const Mode
 }
 
 }  // namespace
-
-double best_fit_scatter(double mocks, std::size_t bins, std::size_t parameters) {
-  require_mocks(mocks, bins, 4);
-  const double spare = mocks - static_cast<double>(bins), b = (spare - 2) / ((spare - 1) * (spare - 4));
-  return 1 + b * std::max(0.0, static_cast<double>(bins) - static_cast<double>(parameters));
-}
 
 std::vector<std::size_t> fitted_bins(const Summary& data, const Covariance& covariance) {
   require_same_bins(data, "the data", covariance.mean, "the covariance");
@@ -97,23 +59,13 @@ std::vector<double> submatrix(std::span<const double> matrix, std::size_t size,
   return part;
 }
 
-double relative_variance(const Summary& mock, double realisations, std::optional<double> volume) {
-  if (realisations == 0) return 0;
-  return (mock.volume && volume ? *mock.volume / *volume : 1) * std::max(mock.realisations, 1.0) /
-         realisations;
-}
-
-ModelNoise ModelNoise::of(const Summary& model) {
-  ModelNoise noise{model.realisations, model.volume};
-  if (model.model_error) noise.error = model.model_error->covariance;
-  return noise;
-}
-
 Residuals::Residuals(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
                      Correction correction)
     : all_bins_(data.values.size()),
       bins_(fitted_bins(data, covariance)),
-      scatter_(factorise(data, covariance, noise, correction, bins_)) {
+      total_(total_covariance(data, covariance, noise, correction, bins_)),
+      scatter_(factorise(total_, data, covariance, bins_)),
+      log_determinant_(scatter_.log_determinant()) {
   for (const std::size_t bin : bins_) data_.push_back(data.values[bin]);
 }
 
@@ -131,10 +83,30 @@ void Residuals::require_defined(const Summary& model, std::string_view where) co
   }
 }
 
-double Residuals::chi2(std::span<const double> model) const {
+std::vector<double> Residuals::data_minus(std::span<const double> model) const {
   std::vector<double> difference = data_;
   for (std::size_t i = 0; i < bins_.size(); ++i) difference[i] -= model[bins_[i]];
-  return scatter_.chi2(std::move(difference));
+  return difference;
+}
+
+double Residuals::chi2(std::span<const double> model) const { return scatter_.chi2(data_minus(model)); }
+
+Misfit Residuals::with_own_error(const Summary& model) const {
+  const std::size_t n = bins_.size();
+  const Shared<double>& error = model.model_error.value().covariance;
+  std::vector<double> total = total_;
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = i; j < n; ++j) total[i * n + j] += error[bins_[i] * all_bins_ + bins_[j]];
+  }
+  try {
+    const Cholesky scatter(total, n);
+    return {scatter.chi2(data_minus(model.values)), scatter.log_determinant() - log_determinant_};
+  } catch (const SingularMatrix& singular) {
+    const std::size_t bin = bins_[singular.row];
+    if (!std::isfinite(error[bin * (all_bins_ + 1)]))
+      throw BadInput("the error of the model ({}) is undefined at {}", model.statistic, model.label(bin));
+    throw Impossible("the model's error is so large that the data's is lost in rounding");
+  }
 }
 
 std::vector<double> Residuals::whitened(std::span<const double> difference) const {

@@ -1,6 +1,7 @@
 #include <cosmoloom/plugin.hpp>
 
 #include "models/inference/compression.hpp"
+#include "models/inference/joined_error.hpp"
 
 namespace cosmoloom::inference {
 
@@ -14,7 +15,10 @@ struct Compress {
 
   Summary evaluate(const Context& context) const {
     Summary compressed = context[compression](context[statistic]);
-    if (const auto& error = context[statistic].model_error) {
+    const std::optional<ModelError>& error = context[statistic].model_error;
+    if (models::has_box_variance(context[statistic])) {
+      compressed.model_error = context[compression].compressed(*error);
+    } else if (error) {
       compressed.model_error =
           *context.prepare(std::to_string(error->fingerprint), {compression},
                            [&](const Context& context) { return context[compression].compressed(*error); });

@@ -34,6 +34,9 @@ struct Fisher {
       sample.realisations = 1;
     }
     const models::Residuals residuals(sample, covariance, {});
+    for (const std::string& note : models::notes_on_volume(sample, covariance)) context.note("{}", note);
+    for (const std::string& note : models::notes_on_mocks(covariance, residuals.bins(), {}))
+      context.note("{}", note);
     const models::Derivatives derivatives = sensitivity.slopes(context, residuals);
     const models::Forecast forecast = models::forecast(derivatives, covariance, residuals);
     if (forecast.realisations < 4 && !derivatives.exact) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/inference/covariance_terms.hpp"
 #include "models/inference/mocks.hpp"
 
 namespace cosmoloom::inference {
@@ -50,6 +51,8 @@ models::Emulator Training::train(const Context& context,
        [&](std::string_view task, double share) { context.progress(task, share); }, context[data],
        context[covariance], static_cast<std::size_t>(context[points]), context[widen], std::move(form)},
       context[draws].stream("design"));
+  for (const std::string& note : models::notes_on_volume(context[data], context[covariance]))
+    context.note("{}", note);
   tell_of_training(context, emulator);
   return emulator;
 }

@@ -8,6 +8,12 @@
 
 namespace cosmoloom::likelihoods {
 
+/// How a likelihood allows for a finite number of mocks.
+struct LikelihoodForm {
+  models::MockCorrection correction;
+  std::string_view t_distribution{};  ///< Whose it is, if the likelihood is one
+};
+
 /// What every likelihood of a model against data declares and does.
 struct Comparison {
   Input<Summary> model{"model", "The prediction"};
@@ -20,8 +26,12 @@ struct Comparison {
   ParameterCount sampled;
 
   /// `log_likelihood` turns the χ² of the bins, and their number, into ln L.
-  Scalar judge(const Context& context, models::MockCorrection correction,
+  Scalar judge(const Context& context, const LikelihoodForm& form,
                FunctionRef<double(double chi2, std::size_t bins)> log_likelihood) const;
+
+  /// Notes each factor on the covariance, and each term that is added to it or to χ².
+  void list_terms(const Context& context, const LikelihoodForm& form, const Summary& predicted,
+                  const std::vector<std::size_t>& bins) const;
 };
 
 }  // namespace cosmoloom::likelihoods

@@ -1,8 +1,46 @@
 #include <cosmoloom/plugin.hpp>
 
+#include <algorithm>
+
 #include "models/inference/data_vector.hpp"
+#include "models/inference/joined_error.hpp"
 
 namespace cosmoloom::likelihoods {
+namespace {
+
+// A chain joins the same bins at every step, so their labels are made once, under a key of raw bytes.
+
+template <class Items>
+void append_bytes(std::string& key, const Items& items) {
+  const std::size_t count = items.size();
+  key.append(reinterpret_cast<const char*>(&count), sizeof(count));
+  if (count > 0) key.append(reinterpret_cast<const char*>(items.data()), count * sizeof(items[0]));
+}
+
+std::string bins_key(models::Summaries parts) {
+  std::string key;
+  for (const Summary* part : parts) {
+    append_bytes(key, part->statistic);
+    for (const SummaryAxis& axis : part->axes) {
+      append_bytes(key, axis.name);
+      append_bytes(key, std::array{part->axes.size(), axis.size()});
+      append_bytes(key, axis.values);
+      for (const std::string& label : axis.labels) append_bytes(key, label);
+    }
+  }
+  return key;
+}
+
+std::string errors_key(models::Summaries parts) {
+  std::string key;
+  for (const Summary* part : parts) {
+    append_bytes(key, std::array<std::uint64_t, 2>{part->values.size(),
+                                                   part->model_error ? part->model_error->fingerprint : 0});
+  }
+  return key;
+}
+
+}  // namespace
 
 struct Concatenate {
   static constexpr auto type = "concatenate";
@@ -17,16 +55,22 @@ struct Concatenate {
     const std::vector<const Summary*> parts = context[summaries];
     if (context[names] && context[names]->size() != parts.size())
       throw BadInput("there are {} names for {} summaries", context[names]->size(), parts.size());
-    Summary whole = models::concatenate(parts, context[names].value_or(std::vector<std::string>()));
-    std::string errors;
-    for (const Summary* part : parts) {
-      errors +=
-          fmt::format("{} {},", part->values.size(), part->model_error ? part->model_error->fingerprint : 0);
-      if (part->realisations == whole.realisations) continue;
-      context.warn("its parts differ in their sampling noise; a likelihood will give them all the largest");
+    const bool alike = std::ranges::all_of(
+        parts, [&](const Summary* part) { return part->realisations == parts[0]->realisations; });
+    const auto labels =
+        context.prepare(bins_key(parts) + (alike ? '=' : '~'), {names}, [&](const Context& context) {
+          if (!alike)
+            context.warn(
+                "its parts differ in their sampling noise; a likelihood will give them all the largest");
+          return models::joined_labels(parts, context[names].value_or(std::vector<std::string>()));
+        });
+    Summary whole = models::concatenate(parts, *labels);
+    if (std::ranges::any_of(parts, [](const Summary* part) { return models::has_box_variance(*part); })) {
+      whole.model_error = models::joined_error(parts);
+    } else {
+      whole.model_error = *context.prepare(errors_key(parts), {},
+                                           [&](const Context&) { return models::joined_error(parts); });
     }
-    whole.model_error =
-        *context.prepare(errors, {}, [&](const Context&) { return models::joined_error(parts); });
     return whole;
   }
 };

@@ -11,8 +11,8 @@ namespace cosmoloom::likelihoods {
 struct GaussianLikelihood {
   static constexpr auto type = "gaussian_likelihood";
   static constexpr auto summary =
-      "ln L = -chi2 / 2 of a model against data. The model's sampling noise and an emulator's error are "
-      "added to the covariance.";
+      "ln L = -chi2 / 2 of a model against data. The model's sampling noise and its stated error are "
+      "added to the covariance, and the run lists each such term.";
 
   Comparison comparison;
   Option<models::MockCorrection> correction{"correction",
@@ -22,7 +22,8 @@ struct GaussianLikelihood {
   Citation percival{papers::percival, "correction", "percival"};
 
   Scalar evaluate(const Context& context) const {
-    return comparison.judge(context, context[correction], [](double chi2, std::size_t) { return -chi2 / 2; });
+    return comparison.judge(context, {context[correction]},
+                            [](double chi2, std::size_t) { return -chi2 / 2; });
   }
 };
 

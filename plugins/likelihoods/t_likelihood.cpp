@@ -37,7 +37,10 @@ struct TLikelihood {
           "the covariance has blocks that were estimated apart; give each a likelihood, and add those with "
           "sum_likelihoods");
     const auto mocks = static_cast<double>(*covariance.mocks);
-    return comparison.judge(context, models::MockCorrection::none, [&](double chi2, std::size_t bins) {
+    const LikelihoodForm form{models::MockCorrection::none, context[correction] == Tails::percival
+                                                                ? "Percival et al."
+                                                                : "Sellentin and Heavens"};
+    return comparison.judge(context, form, [&](double chi2, std::size_t bins) {
       double power = mocks;
       if (context[correction] == Tails::percival) {
         const std::size_t sampled = context[comparison.sampled];

@@ -5,6 +5,7 @@
 
 #include "bao.hpp"
 #include "models/bao/binned_fit.hpp"
+#include "models/inference/residuals.hpp"
 
 namespace cosmoloom::twopoint {
 
@@ -25,6 +26,11 @@ struct BinnedBao {
     const Summary& data = context[correlation];
     const models::BaoFit fit = models::fit_bao(models::BaoTemplate(context[fiducial]), data,
                                                context[covariance], bounds.range(context));
+    for (const auto& notes :
+         {models::notes_on_volume(data, context[covariance]),
+          models::notes_on_mocks(context[covariance], models::fitted_bins(data, context[covariance]), {})}) {
+      for (const std::string& note : notes) context.note("{}", note);
+    }
 
     Summary result{.statistic = type, .axes = {alpha_axis()}, .values = {fit.alpha}};
     result.number_density = data.number_density;

@@ -63,6 +63,9 @@ class Summary(Value, type_name="summary"):
         volume: Of one realisation, in (Mpc/h)³.
         realisations: How many were averaged; 0 for a prediction with no noise.
         model_error: The covariance of an error that is not sampling noise, such as an emulator's.
+        model_deviations: Regions × bins, where `model_error` includes the sample variance DᵀD of the model's
+            own box. A likelihood then allows for an error that changes with the parameters.
+        box_fingerprint: Equal, and not 0, for summaries whose deviations are of the same regions of one box.
         caveat: Why the values deserve less trust, if they do.
         extras: Whatever else the statistic reports.
     """
@@ -75,6 +78,8 @@ class Summary(Value, type_name="summary"):
     volume: float | None
     realisations: float
     model_error: Reals | None
+    model_deviations: Reals | None
+    box_fingerprint: int
     caveat: str
     extras: Record
 
@@ -89,6 +94,8 @@ class Summary(Value, type_name="summary"):
         volume: float | None = None,
         realisations: float = 1,
         model_error: ArrayLike | None = None,
+        model_deviations: ArrayLike | None = None,
+        box_fingerprint: int = 0,
         caveat: str = "",
         extras: Mapping[str, Any] | None = None,
     ) -> None:
@@ -104,6 +111,10 @@ class Summary(Value, type_name="summary"):
                 raise BadInput(f"the {what} the shape {array.shape}, but the axes {list(named)} make {shape}")
         if model_error is not None:
             model_error = _square(model_error, numbers.size, "model_error")
+        if model_deviations is not None:
+            model_deviations = reals(model_deviations)
+            if model_error is None or model_deviations.shape[1:] != (numbers.size,):
+                raise BadInput(f"model_deviations needs a model_error, and rows of {numbers.size} bins")
         settle(
             self,
             statistic=statistic,
@@ -114,6 +125,8 @@ class Summary(Value, type_name="summary"):
             volume=real_or_none(volume),
             realisations=float(realisations),
             model_error=model_error,
+            model_deviations=model_deviations,
+            box_fingerprint=int(box_fingerprint),
             caveat=caveat,
             extras=dict(extras or {}),
         )
@@ -128,7 +141,17 @@ class Summary(Value, type_name="summary"):
     @classmethod
     def _from_record(cls, record: Record) -> Summary:
         axes = {name: Axis(**record["axes"][name]) for name in record["axis_order"]}
-        optional = ("mask", "number_density", "volume", "realisations", "model_error", "caveat", "extras")
+        optional = (
+            "mask",
+            "number_density",
+            "volume",
+            "realisations",
+            "model_error",
+            "model_deviations",
+            "box_fingerprint",
+            "caveat",
+            "extras",
+        )
         return cls(
             record["statistic"], axes, record["values"], **{k: record[k] for k in optional if k in record}
         )
@@ -144,6 +167,8 @@ class Summary(Value, type_name="summary"):
             volume=self.volume,
             realisations=self.realisations,
             model_error=self.model_error,
+            model_deviations=self.model_deviations,
+            box_fingerprint=None if self.model_deviations is None else self.box_fingerprint,
             caveat=self.caveat,
             extras=self.extras,
         )

@@ -181,6 +181,12 @@ def test_a_summary_of_an_empty_catalogue_can_be_drawn(value):
         assert figure.get_suptitle() == statistic
 
 
+def test_a_published_covariance_is_drawn_as_given_against_a_mock():
+    data, model = Summary("s", {"x": [1]}, [10]), Summary("s", {"x": [1]}, [4], volume=4)
+    _, below = plots.fit(data, model, Covariance(data, [[4]])).axes
+    np.testing.assert_allclose(lines(below)[0].get_xydata(), [[1, 3]])
+
+
 def test_residuals_are_in_units_of_the_error_of_data_minus_model():
     axes = {"x": [1, 2, 3]}
     data = Summary("s", axes, [10, 99, 30], mask=[True, False, True], volume=2)

@@ -48,6 +48,19 @@ SummaryAxis axis_from(const std::string& name, const Record& record) {
   return axis;
 }
 
+std::optional<ModelError> model_error_from(const Record& record, std::size_t bins) {
+  const auto* covariance = record.find<Array<double>>("model_error");
+  if (covariance == nullptr) return {};
+  ModelError error = ModelError::of(covariance->items);
+  if (const auto* deviations = record.find<Array<double>>("model_deviations")) {
+    error.deviations = deviations->items;
+    error.box_fingerprint = static_cast<std::uint64_t>(record.get<std::int64_t>("box_fingerprint"));
+  }
+  if (error.covariance.size() != bins * bins || error.deviations.size() % std::max<std::size_t>(bins, 1) != 0)
+    throw BadInput("the stored summary's model error does not fit its axes");
+  return error;
+}
+
 Array<std::int64_t> mask_of(const Summary& summary) {
   return {shape_of(summary), std::vector<std::int64_t>(summary.mask.begin(), summary.mask.end())};
 }
@@ -102,6 +115,12 @@ Record Summary::to_record() const {
   if (model_error) {
     record.set("model_error", Array<double>{{values.size(), values.size()}, model_error->covariance});
   }
+  if (model_error && model_error->deviations.size() > 0) {
+    const Shared<double>& deviations = model_error->deviations;
+    record.set("model_deviations",
+               Array<double>{{deviations.size() / values.size(), values.size()}, deviations});
+    record.set("box_fingerprint", static_cast<std::int64_t>(model_error->box_fingerprint));
+  }
   if (!caveat.empty()) record.set("caveat", caveat);
   return record.set("extras", extras);
 }
@@ -123,9 +142,7 @@ Summary Summary::from_record(const Record& record) {
   if (const auto* density = record.find<double>("number_density")) summary.number_density = *density;
   if (const auto* volume = record.find<double>("volume")) summary.volume = *volume;
   summary.realisations = record.get<double>("realisations");
-  if (const auto* error = record.find<Array<double>>("model_error")) {
-    summary.model_error = ModelError::of(error->items);
-  }
+  summary.model_error = model_error_from(record, bins);
   if (const auto* caveat = record.find<std::string>("caveat")) summary.caveat = *caveat;
   summary.extras = record.get<Record>("extras");
   return summary;

@@ -31,7 +31,9 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
         if not _same_bins(data, other):
             raise BadInput(f"the {name} has other bins than the data: {other!r} and {data!r}")
     counts = data.mask & (covariance.mean.mask if covariance else True)
-    errors = _errors(data, model, covariance) if covariance else [np.ones(counts.shape), np.zeros(counts.shape)]
+    errors = (
+        _errors(data, model, covariance) if covariance else [np.ones(counts.shape), np.zeros(counts.shape)]
+    )
     columns = np.where(counts, [data.values, model.values, *errors], np.nan).reshape(4, -1)
 
     panels, start = [], 0
@@ -91,15 +93,18 @@ def _same_bins(a: Summary, b: Summary) -> bool:
 def _errors(data: Summary, model: Summary, covariance: Covariance) -> list[Reals]:
     """Of the data, and of the model."""
     mock = covariance.mean
+    volume = mock.volume or data.volume
 
     def relative_variance(sample: Summary, realisations: float) -> float:
-        volumes = mock.volume / sample.volume if mock.volume and sample.volume else 1
+        volumes = volume / sample.volume if volume and sample.volume else 1
         return volumes * max(mock.realisations, 1) / realisations if realisations else 0
 
+    # The model's noise counts only where it can be scaled from the covariance.
+    scalable = (data.volume and model.volume) if "published" in mock.extras else (volume or not model.volume)
     variances = np.diag(covariance.matrix)
     stated = 0 if model.model_error is None else np.diag(model.model_error)
     of_data = relative_variance(data, max(data.realisations, 1)) * variances
-    of_model = relative_variance(model, model.realisations) * variances + stated
+    of_model = relative_variance(model, model.realisations if scalable else 0) * variances + stated
     return [np.sqrt(variance).reshape(data.values.shape) for variance in (of_data, of_model)]
 
 
@@ -113,12 +118,19 @@ def _compare(
         data, model, error, spread = (curves.y(column, at) for column in columns)
         if (kept := np.isfinite(data)).any():
             x, dots = curves.x[kept], {"marker": "o", "linestyle": "", "color": colour, "markersize": 3.5}
-            above.errorbar(x, data[kept], error[kept] if has_errors else None, elinewidth=1, capsize=2, **dots)
+            above.errorbar(
+                x, data[kept], error[kept] if has_errors else None, elinewidth=1, capsize=2, **dots
+            )
             joined = layout.is_numeric(curves.axis) and kept.sum() > 1
             above.plot(x, model[kept], "-" if joined else "_", color=colour, lw=1, markersize=12)
             if np.any(spread[kept] > 0):
-                ends, shade = ((model - spread)[kept], (model + spread)[kept]), {"color": colour, "alpha": 0.2}
-                above.fill_between(x, *ends, lw=0, **shade) if joined else above.vlines(x, *ends, lw=8, **shade)
+                ends, shade = (
+                    ((model - spread)[kept], (model + spread)[kept]),
+                    {"color": colour, "alpha": 0.2},
+                )
+                above.fill_between(x, *ends, lw=0, **shade) if joined else above.vlines(
+                    x, *ends, lw=8, **shade
+                )
             data_at, model_at, *errors_at = (cut(curves.summary, column, at)[kept] for column in columns)
             error_at = np.hypot(*errors_at)
             residuals.append((data_at - model_at) / np.where(error_at > 0, error_at, np.nan))

@@ -213,8 +213,6 @@ TEST_F(LinearModel, CoverageIsNominalAndShowsACovarianceThatIsTooSmall) {
                R"({"type": "coverage", "posterior": "@fit", "data_sets": 100})",
                {R"(nodes.fresh={"type": "mock_data", "model": "@curve"})",
                 R"(nodes.exact={"type": "toy_curve", "c": ["$a", "$b"], "noise": 0, "seed": 0})",
-                // The likelihood takes the model to be as noisy as the data, so a ratio of 2 is the right
-                // one.
                 fmt::format(
                     R"(nodes.scaled={{"type": "scale_covariance", "covariance": "@covariance", "volume_ratio": {}}})",
                     volume_ratio),
@@ -223,7 +221,7 @@ TEST_F(LinearModel, CoverageIsNominalAndShowsACovarianceThatIsTooSmall) {
         .get<models::Coverage>("result")
         .record;
   };
-  const Record right = coverage(2), tight = coverage(8);
+  const Record right = coverage(1), tight = coverage(4);
   EXPECT_NEAR(figure(right, "coverage68"), 0.68, 0.14);
   EXPECT_NEAR(figure(right, "coverage95"), 0.95, 0.07);
   EXPECT_NEAR(figure(right, "mean_pull"), 0, 0.3);

@@ -53,7 +53,7 @@ TEST_F(Likelihood, EachCorrectionGivesItsPublishedValueForTheSampledParameters) 
   // The same ten bins, from a model with two free parameters and a constant, and no noise of its own.
   const Scratch scratch;
   std::string matrix;
-  for (const double entry : diagonal(0.5)) matrix += fmt::format("{}\n", entry);
+  for (const double entry : diagonal(1)) matrix += fmt::format("{}\n", entry);
   scratch.write("covariance.txt", matrix);
   const std::string pipeline = scratch.write("fit.json", R"({
     "parameters": {"a": {"value": 1, "prior": [0, 2]}, "b": {"value": 0, "prior": [-1, 1]}, "c": 0},
