@@ -18,7 +18,7 @@ std::string describe(const std::optional<Box>& box) {
 
 Catalog common_header(Parts parts) {
   Catalog merged = parts[0]->without_columns();
-  bool one_redshift = true;
+  bool one_redshift = true, one_definition = true;
   for (std::size_t i = 1; i < parts.size(); ++i) {
     const Catalog& part = *parts[i];
     if (part.box != merged.box) {
@@ -32,8 +32,11 @@ Catalog common_header(Parts parts) {
     }
     if (!merged.redshift) merged.redshift = part.redshift;
     one_redshift &= !part.redshift || part.redshift == merged.redshift;
+    if (!merged.mass_definition) merged.mass_definition = part.mass_definition;
+    one_definition &= !part.mass_definition || part.mass_definition == merged.mass_definition;
   }
   if (!one_redshift) merged.redshift.reset();
+  if (!one_definition) merged.mass_definition.reset();
   return merged;
 }
 

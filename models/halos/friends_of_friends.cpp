@@ -146,6 +146,7 @@ Catalog halos_of(const Catalog& members) {
   const auto mass = [&](Rows halo) { return total(halo, [](std::size_t) { return 1.0; }); };
   const auto mean = [&](Rows halo, const auto& value) { return total(halo, value) / mass(halo); };
   Catalog catalog = members.without_columns();
+  catalog.mass_definition = MassDefinition::fof;
   const auto add = [&]<class Value>(std::string_view name, const Value& value) {
     std::vector<std::invoke_result_t<Value, Rows>> column(halos.size());
     for_each_point(halos.size(), [&](std::size_t i) { column[i] = value(halos[i]); });

@@ -2,6 +2,7 @@
 
 #include "models/cosmology/background.hpp"
 #include "models/cosmology/constants.hpp"
+#include "models/cosmology/parameters.hpp"
 #include "models/cosmology/variance.hpp"
 #include "models/halos/nfw.hpp"
 
@@ -32,6 +33,14 @@ double mean_overdensity(MassDefinition definition, const Cosmology& cosmology, d
   // Bryan & Norman 1998, equation 6, for a flat universe.
   const double x = matter - 1;
   return (18 * std::numbers::pi * std::numbers::pi + 82 * x - 39 * x * x) / matter;
+}
+
+double mean_overdensity(const Catalog& halos) {
+  const MassDefinition definition = halos.mass_definition.value_or(MassDefinition::m200m);
+  constexpr auto user = R"(deriving the halos' "radius" from their mass)";
+  const Cosmology& cosmology = needed_cosmology(halos, user);
+  if (definition == MassDefinition::m200m || definition == MassDefinition::fof) return halo_overdensity;
+  return mean_overdensity(definition, cosmology, needed_redshift(halos, user));
 }
 
 double halo_radius(double mass, double overdensity, const Cosmology& cosmology) {

@@ -7,6 +7,10 @@
 
 namespace cosmoloom::models {
 
+inline std::string_view name_of(MassDefinition definition) {
+  return mass_definition_names[static_cast<std::size_t>(definition)];
+}
+
 /// A halo's mean density over that of matter.
 constexpr double halo_overdensity = 200;
 
@@ -15,6 +19,10 @@ double mean_overdensity(MassDefinition definition, const Cosmology& cosmology, d
 
 /// The radius within which the mean density is `overdensity` times that of matter, comoving Mpc/h.
 double halo_radius(double mass, double overdensity, const Cosmology& cosmology);
+
+/// That of the catalogue's masses, which count as 200m if it does not say. Throws `BadInput` if the catalogue
+/// lacks the cosmology or the redshift that this takes.
+double mean_overdensity(const Catalog& halos);
 
 /// R200m, comoving Mpc/h.
 double halo_radius(double mass, const Cosmology& cosmology);

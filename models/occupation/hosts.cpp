@@ -68,17 +68,31 @@ std::vector<std::size_t> rows_by_mass(const CheckedColumns& halos) {
 class Structures {
  public:
   Structures(const CheckedColumns& halos, bool moving, std::vector<std::string>& notes)
-      : halos_(halos), moving_(moving) {
+      : halos_(halos),
+        moving_(moving),
+        definition_(halos.catalog.mass_definition.value_or(MassDefinition::m200m)),
+        cosmology_(halos.catalog.cosmology.value_or(Cosmology())) {
     const Catalog& catalog = halos.catalog;
     const auto given = [&](std::string_view name, std::span<const double>& column, std::string_view instead) {
       if (catalog.has(name)) column = catalog.reals(name);
       if (!catalog.has(name)) notes.push_back(fmt::format("the halos have no \"{}\": {}", name, instead));
       return catalog.has(name);
     };
-    if (!given("radius", radii_, "taking the radius that encloses 200 times the mean density")) {
-      cosmology_ = needed_cosmology(catalog, "deriving the halos' \"radius\" from their mass");
+    constexpr std::array enclosed{"200 times the mean density", "200 times the critical density",
+                                  "500 times the critical density", "the virial density of Bryan & Norman 1998",
+                                  "200 times the mean density, as is usual for friends-of-friends groups"};
+    const std::string_view assumed =
+        catalog.mass_definition
+            ? ""
+            : R"(; this takes the masses as "200m", so if they are not, set "mass_definition" where they are read)";
+    if (!given("radius", radii_,
+               fmt::format("taking the radius that encloses {}{}",
+                           enclosed[static_cast<std::size_t>(definition_)], assumed))) {
+      overdensity_ = mean_overdensity(catalog);
     }
-    if (!given("concentration", concentrations_, "taking the relation to mass of Duffy et al. 2008")) {
+    if (!given("concentration", concentrations_,
+               fmt::format("taking the relation to mass of Duffy et al. 2008{}",
+                           catalog.has("radius") ? assumed : ""))) {
       redshift_ = needed_redshift(catalog, "deriving the halos' \"concentration\" from their mass");
     }
     if (moving && !given("sigma_v", dispersions_, "taking that of an isothermal sphere, sqrt(G M / 2 R)")) {
@@ -87,13 +101,13 @@ class Structures {
   }
 
   double radius(std::size_t row, double mass) const {
-    if (radii_.empty()) return halo_radius(mass, cosmology_);
+    if (radii_.empty()) return halo_radius(mass, overdensity_, cosmology_);
     // The largest clusters have a radius of 4 Mpc/h, so one beyond this is in kpc/h.
     return within(row, "radius", radii_[row], 1e-9, 20, "positive, and in Mpc/h (at most 20)");
   }
   double concentration(std::size_t row, double mass) const {
     return within(row, "concentration",
-                  concentrations_.empty() ? halo_concentration(mass, redshift_) : concentrations_[row], 1e-3,
+                  concentrations_.empty() ? halo_concentration(mass, definition_, cosmology_, redshift_) : concentrations_[row], 1e-3,
                   max_concentration, "from 1e-3 to 1e6");
   }
   double sigma_v(std::size_t row, double mass, double radius) const {
@@ -111,9 +125,10 @@ class Structures {
 
   CheckedColumns halos_;
   bool moving_;
-  std::span<const double> radii_, concentrations_, dispersions_;
+  MassDefinition definition_;
   Cosmology cosmology_;
-  double redshift_ = 0;
+  std::span<const double> radii_, concentrations_, dispersions_;
+  double overdensity_ = 0, redshift_ = 0;
 };
 
 std::vector<Hosts::Run> runs_of(std::span<const double> masses) {

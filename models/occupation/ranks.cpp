@@ -1,6 +1,7 @@
 #include "models/occupation/ranks.hpp"
 
 #include "models/cosmology/parameters.hpp"
+#include "models/halos/nfw.hpp"
 #include "models/halos/structure.hpp"
 #include "models/occupation/columns.hpp"
 
@@ -65,10 +66,9 @@ std::vector<double> halo_radii(const CheckedColumns& halos, std::span<const doub
     const auto given = halos.finite("radius");
     return {given.begin(), given.end()};
   }
-  const Cosmology& cosmology =
-      needed_cosmology(halos.catalog, "deriving the halos' \"radius\" from their mass");
+  const double overdensity = mean_overdensity(halos.catalog);
   std::vector<double> radii(masses.size());
-  std::ranges::transform(masses, radii.begin(), [&](double mass) { return halo_radius(mass, cosmology); });
+  std::ranges::transform(masses, radii.begin(), [&](double mass) { return halo_radius(mass, overdensity, *halos.catalog.cosmology); });
   return radii;
 }
 
@@ -133,15 +133,24 @@ std::vector<double> member_ranks(const Hosts& hosts, std::string_view name) {
     throw BadInput("{} needs velocities, and the halos have none", user);
   const double h = kind == 2 ? needed(needed_cosmology(hosts.halos, user).h, "h", user) : 1;
 
+  // AbacusHOD takes CompaSO's r25 for the scale radius.
+  const bool compaso = kind == 2 && hosts.halos.has("r25_L2com") && hosts.halos.has("radius");
+  const auto r25 = compaso ? hosts.halos.reals("r25_L2com") : std::span<const double>(),
+             r98 = compaso ? hosts.halos.reals("radius") : r25;
+  const auto profile_of = [&](std::size_t halo) {
+    const std::size_t row = hosts.rows[halo];
+    return compaso ? Hosts::Profile{r25[row], nfw_mass(r98[row] / r25[row])} : hosts.profiles[halo];
+  };
+
   std::vector<double> ranks(hosts.members.size());
   parallel_blocks(hosts.centres.size(), 1 << 10, [&](Block block) {
     Contest entries;
     for (std::size_t halo = block.begin; halo < block.end; ++halo) {
       entries.clear();
+      const Hosts::Profile profile = profile_of(halo);
       for (std::size_t i = hosts.first_member[halo]; i < hosts.first_member[halo + 1]; ++i) {
         const Orbit orbit(hosts.members[i], hosts.centres[halo].motion, hosts.halos.box);
-        const double pericentre2 =
-            kind == 2 ? orbit.pericentre2(hosts.masses[halo] / h, hosts.profiles[halo]) : 0;
+        const double pericentre2 = kind == 2 ? orbit.pericentre2(hosts.masses[halo] / h, profile) : 0;
         entries.emplace_back(std::array{orbit.distance, orbit.speed2, pericentre2, orbit.radial}[kind], i);
       }
       write_ranks(entries, 2, ranks);

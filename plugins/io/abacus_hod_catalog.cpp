@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "compaso.hpp"
 #include "file_set.hpp"
 #include "hdf5_arrays.hpp"
 #include "models/occupation/ranks.hpp"
@@ -158,8 +159,8 @@ OpenedCatalog open_hod_halos(const Hdf5Arrays& arrays, SetReading& set) {
             shared.particle_mass ? fmt::format("{} Msun/h", *shared.particle_mass) : unit_not_stored);
   file->add("id", halos["id"]);
   if (halos.has("r98_L2com") && halos.has("r25_L2com")) {
-    file->add("radius", halos["r98_L2com"]);
-    file->add("concentration", combined(halos["r98_L2com"], halos["r25_L2com"], ratio_or_zero));
+    add_compaso_sizes(*file, halos["r98_L2com"], halos["r25_L2com"],
+                      combined(halos["r98_L2com"], halos["r25_L2com"], ratio_or_zero));
   }
   file->add("sigma_v", scaled(halos["sigmav3d_L2com"], std::numbers::inv_sqrt3));
   file->add("multiplicity", halos["multi_halos"]);

@@ -48,7 +48,7 @@ class CatalogFile {
  public:
   virtual ~CatalogFile() = default;
 
-  Catalog header;  ///< No columns; the box, redshift and cosmology where the file gives them
+  Catalog header;  ///< No columns; the box, redshift and so on where the file gives them
   bool box_in_unit_of_x = false;
   bool light_cone = false;      ///< The geometry is open, though there may be a box
   bool lacks_box = false;       ///< The format holds periodic boxes but not their size
@@ -85,7 +85,7 @@ struct SetReading {
   std::optional<std::string> name{};  ///< Of the output or the table, in a file with several
   std::optional<std::string> objects{};
   std::optional<bool> cleaned{};
-  Catalog given{};  ///< No columns; the box, redshift and cosmology where the user gives them
+  Catalog given{};  ///< No columns; the box, redshift and so on where the user gives them
 
   bool name_used = false, objects_used = false, cleaned_used = false;
   std::shared_ptr<const void> prepared{};  ///< What a reader works out once for all parts

@@ -10,6 +10,9 @@
 
 namespace cosmoloom::io {
 
+/// Adds `radius`, which is r98, the `concentration` of the NFW profile with that r98 and r25, and r25 itself.
+void add_compaso_sizes(ArrayFile& file, ReadRows r98, ReadRows r25, ReadRows r98_over_r25);
+
 /// A file of that many rows, with the box, redshift and cosmology of an Abacus header.
 std::unique_ptr<ArrayFile> abacus_catalog(const AsdfFile& asdf, std::size_t rows);
 

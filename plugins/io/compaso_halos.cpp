@@ -4,6 +4,7 @@
 
 #include "compaso.hpp"
 #include "header.hpp"
+#include "models/halos/nfw.hpp"
 
 namespace cosmoloom::io {
 namespace {
@@ -40,9 +41,9 @@ class HaloColumns {
   }
 
   void add_sizes(ArrayFile& file) const {
-    file.add("radius", (*this)("r98_L2com_i16").column());
-    file.add("concentration", combined(asdf_.array("r98_L2com_i16", rows_).column(),
-                                       asdf_.array("r25_L2com_i16", rows_).column(), ratio_or_zero));
+    add_compaso_sizes(file, (*this)("r98_L2com_i16").column(), (*this)("r25_L2com_i16").column(),
+                      combined(asdf_.array("r98_L2com_i16", rows_).column(),
+                               asdf_.array("r25_L2com_i16", rows_).column(), ratio_or_zero));
     file.add("sigma_v", scaled((*this)("sigmav3d_L2com").column(), std::numbers::inv_sqrt3));
   }
 
@@ -142,6 +143,16 @@ std::unique_ptr<ArrayFile> abacus_catalog(const AsdfFile& asdf, std::size_t rows
   if (const auto omega_b = asdf.number("omega_b"); omega_b && cosmology->h)
     cosmology->Omega_b = *omega_b / std::pow(*cosmology->h, 2);
   return file;
+}
+
+void add_compaso_sizes(ArrayFile& file, ReadRows r98, ReadRows r25, ReadRows r98_over_r25) {
+  file.add("radius", std::move(r98));
+  file.add("concentration", [read = std::move(r98_over_r25)](Rows rows) {
+    const Shared<double> ratios = as_reals(read(rows));
+    return column_of(ratios.size(),
+                     [&](std::size_t i) { return models::concentration_from_r98_over_r25(ratios[i]); });
+  });
+  file.add("r25_L2com", std::move(r25));
 }
 
 std::optional<AsdfFile> open_cleaning(const AsdfFile& halos, const AbacusFiles& files, SetReading& set,

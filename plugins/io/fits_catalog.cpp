@@ -14,6 +14,8 @@
 #include <system_error>
 #include <utility>
 
+#include "header.hpp"
+#include "models/halos/structure.hpp"
 #include "own_formats.hpp"
 #endif
 
@@ -231,6 +233,7 @@ class FitsCatalog : public CatalogFile {
     if (!has_stamp(fits_.path(), stamp, Catalog::type_name)) return;
     naming = Naming::standard;
     header.redshift = number("REDSHIFT");
+    header.mass_definition = stored_mass_definition(fits_.path(), fits_.keyword("MASSDEF"));
     if (number(box_keywords[0])) header.box.emplace();
     for (std::size_t axis = 0; header.box && axis < 3; ++axis) {
       header.box->sides[axis] = number(box_keywords[axis]).value_or(0);
@@ -299,6 +302,10 @@ void write_fits_header(const Fits& fits, const Catalog& catalog) {
     write(box_keywords[axis], (*catalog.box)[axis], "[Mpc/h] side of the periodic box");
   }
   if (catalog.redshift) write("REDSHIFT", *catalog.redshift, "");
+  if (catalog.mass_definition) {
+    fits.call("the header", fits_write_key_str, "MASSDEF",
+              std::string(models::name_of(*catalog.mass_definition)).c_str(), "definition of halo mass");
+  }
   const Record cosmology = catalog.cosmology ? catalog.cosmology->to_record() : Record();
   for (const auto& [name, value] : cosmology.entries()) write(name, std::get<double>(value), "cosmology");
 }

@@ -110,6 +110,7 @@ OpenedCatalog hdf5_groups(const Hdf5Arrays& arrays, const GadgetAttributes& attr
   file->add_vector("", open("Pos", 3), 1, length);
   file->add_vector("v", open("Vel", 3), to_peculiar);
   file->add("mass", open("Mass", 1).column(), mass);
+  if (groups) file->header.mass_definition = MassDefinition::fof;
   file->add(kind + "Len", open("Len", 1).column());
   if (!groups) file->add("halo_id", open(counted == "Nsubgroups" ? "GrNr" : "GroupNr", 1).column());
   for (const Hdf5Array& array : arrays.all()) {

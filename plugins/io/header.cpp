@@ -64,6 +64,15 @@ Catalog joint_header(const std::string& path, Catalog header, const Catalog& giv
   return header;
 }
 
+std::optional<MassDefinition> stored_mass_definition(const std::string& path, const std::string& name) {
+  if (name.empty()) return {};
+  const auto* found = std::ranges::find(mass_definition_names, name);
+  if (found != mass_definition_names.end())
+    return static_cast<MassDefinition>(found - mass_definition_names.begin());
+  throw BadInput("{} has the mass definition \"{}\", which is none of {}", path, name,
+                 fmt::join(mass_definition_names, ", "));
+}
+
 std::optional<Cosmology> simulation_cosmology(double Omega_m, double Omega_Lambda, double h) {
   if (!(Omega_m > 0 && std::isfinite(Omega_m + Omega_Lambda + h))) return {};
   Cosmology cosmology{.Omega_m = Omega_m};

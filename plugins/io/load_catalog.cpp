@@ -55,6 +55,7 @@ class Loading {
     std::ranges::stable_sort(columns_, {}, [](const Gathered& column) { return column.place_in_file; });
     for (Gathered& column : columns_) finish(column);
     for (const Gathered& column : columns_) check_extent(column);
+    halo_definition_.finish(result_);
     if (slabs && !request_.single_part && result_.catalog.box) check_slabs();
     if (const auto id = first_repeat(result_.catalog.ids())) refuse_repeated(*id);
     return std::move(result_);
@@ -89,6 +90,7 @@ class Loading {
   void start(const std::string& path, const CatalogFile& file, const PartReading& part) {
     first_path_ = path;
     result_.catalog = part.header();
+    halo_definition_ = part.halo_definition();
     box_is_stored_ = file.header.box.has_value();
     add_new(result_.notes, file.notes);
     add_new(result_.warnings, file.warnings);
@@ -115,6 +117,7 @@ class Loading {
     const char* differs = first.box != other.box                                             ? "box"
                           : !agree(first.redshift.value_or(-1), other.redshift.value_or(-1)) ? "redshift"
                           : first.cosmology != other.cosmology                               ? "cosmology"
+                          : first.mass_definition != other.mass_definition ? "mass definition"
                           : !same_columns                                                    ? "columns"
                                                                                              : nullptr;
     if (differs == nullptr) return;
@@ -231,6 +234,7 @@ class Loading {
   std::string first_path_;
   std::vector<Gathered> columns_;
   std::size_t rows_ = 0, expected_rows_ = 0;
+  HaloDefinition halo_definition_;
   LoadedCatalog result_;
   bool box_is_stored_ = false, box_doubted_ = false;
 };

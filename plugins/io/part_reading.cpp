@@ -19,7 +19,9 @@ PartReading::PartReading(std::string path, const CatalogFile& file, const Catalo
       file_(file),
       request_(request),
       mapped_(map_columns(path_, file, request.columns, request.other_columns)),
+      halo_definition_(path_, file, request, mapped_),
       header_(file.header) {
+  header_.mass_definition = halo_definition_.definition;
   const Catalog& given = request.set.given;
   if (file.box_in_unit_of_x && header_.box && find("x")) {
     Catalog without_box = header_;

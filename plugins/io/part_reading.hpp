@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "halo_definition.hpp"
 #include "load_catalog.hpp"
 
 namespace cosmoloom::io {
@@ -21,6 +22,7 @@ class PartReading {
   /// The file's and the user's together. A light cone has no box.
   const Catalog& header() const { return header_; }
   const std::vector<MappedColumn>& columns() const { return mapped_; }
+  const HaloDefinition& halo_definition() const { return halo_definition_; }
   /// The place of a column among `columns()`.
   std::optional<std::size_t> find(std::string_view name) const;
   std::string label(std::size_t column) const { return column_label(file_, mapped_[column].request.column); }
@@ -48,6 +50,7 @@ class PartReading {
   const CatalogFile& file_;
   const CatalogRequest& request_;
   std::vector<MappedColumn> mapped_;
+  HaloDefinition halo_definition_;
   Catalog header_;
   std::vector<Conversion> conversions_;
 };

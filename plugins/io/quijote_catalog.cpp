@@ -28,6 +28,7 @@ OpenedCatalog open_quijote_groups(const std::string& path, SetReading& set) {
   file->parts = parts;
   file->rows_in_set = total;
   file->lacks_box = true;
+  file->header.mass_definition = MassDefinition::fof;
   file->add_vector("", array(3, 'f', 3), 1, "kpc/h");
   if (set.given.redshift) {
     file->add_vector("v", array(6, 'f', 3), 1 + *set.given.redshift);

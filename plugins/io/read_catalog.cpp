@@ -3,6 +3,7 @@
 #include "each_file.hpp"
 #include "file_set.hpp"
 #include "load_catalog.hpp"
+#include "models/halos/mass_definition_option.hpp"
 #include "models/survey/coordinates.hpp"
 
 namespace cosmoloom::io {
@@ -71,6 +72,10 @@ struct ReadCatalog {
   Option<double> fraction{"fraction",
                           "The chance that an object is kept while reading, drawn by its id",
                           {.fallback = 1, .min = 0, .max = 1}};
+  Option<std::optional<MassDefinition>> mass_definition{
+      "mass_definition",
+      "What the halos' mass is, which sets their radius and concentration; of several in the file it picks "
+      "that one. If left out, the file or the column's name tells"};
   FixedDraws draws;
   Member member{EnsembleKind::independent};
 
@@ -98,6 +103,7 @@ struct ReadCatalog {
     request.set.given.box = context[box];
     request.set.given.redshift = context[redshift];
     request.set.given.cosmology = context[cosmology];
+    request.set.given.mass_definition = context[mass_definition];
     if (const auto& at = context[observer]) request.observer = {(*at)[0], (*at)[1], (*at)[2]};
     LoadedCatalog loaded = load_catalog(std::move(request));
     for (const std::string& note : loaded.notes) context.note("{}", note);

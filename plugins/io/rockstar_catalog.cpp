@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "halo_names.hpp"
 #include "header.hpp"
 #include "names.hpp"
 #include "text_catalog.hpp"
@@ -132,6 +133,7 @@ class RockstarList : public TextCatalog {
       add({usual ? key : names_[i], "", key.starts_with('r') ? "kpc/h" : "", false, !usual}, {i});
     }
     if (mass != names_.end()) add({"mass"}, {static_cast<std::size_t>(mass - names_.begin())});
+    if (mass != names_.end()) header.mass_definition = definition_in_name(*mass, "mass");
     if (radius) add({"radius", "", "kpc/h"}, {*radius});
     if (radius && find("rs")) add({"concentration"}, {*radius, 1, find("rs")});
     if (find("vrms")) add({"sigma_v"}, {*find("vrms"), std::numbers::inv_sqrt3});

@@ -6,6 +6,8 @@
 #include <algorithm>
 
 #include "array_file.hpp"
+#include "header.hpp"
+#include "models/halos/structure.hpp"
 #include "names.hpp"
 #include "own_formats.hpp"
 
@@ -19,6 +21,8 @@ Record header_entries(const Catalog& catalog) {
   entries.set("rows", static_cast<std::int64_t>(catalog.size()));
   if (catalog.box) entries.set("box", std::vector(catalog.box->sides.begin(), catalog.box->sides.end()));
   if (catalog.redshift) entries.set("redshift", *catalog.redshift);
+  if (catalog.mass_definition)
+    entries.set("mass_definition", std::string(models::name_of(*catalog.mass_definition)));
   const Record cosmology = catalog.cosmology ? catalog.cosmology->to_record() : Record();
   for (const auto& [name, item] : cosmology.entries())
     entries.set(std::string(cosmology_prefix) + name, item);
@@ -35,6 +39,10 @@ Catalog header_from(const std::string& path, const Record& entries) {
   for (const auto& [name, item] : entries.entries()) {
     if (name == "redshift") header.redshift = number(name);
     if (name.starts_with(cosmology_prefix)) cosmology.set(name.substr(cosmology_prefix.size()), number(name));
+    if (name == "mass_definition") {
+      const auto* text = std::get_if<std::string>(&item);
+      header.mass_definition = stored_mass_definition(path, text != nullptr ? *text : fmt::to_string(number(name)));
+    }
     if (name != "box") continue;
     const auto* sides = std::get_if<Array<double>>(&item);
     if (sides == nullptr || sides->items.size() != 3) {

@@ -13,7 +13,7 @@ struct WriteCatalog {
   Input<Catalog> catalog{"catalog", "What to write"};
   Option<OutputFile> path{
       "path",
-      "The file: .h5, .hdf5, .fits, .txt or .dat, which keep the box, redshift and cosmology, or "
+      "The file: .h5, .hdf5, .fits, .txt or .dat, which keep the box, redshift, cosmology and mass definition, or "
       ".npy, .csv or .tsv, which hold the named columns alone"};
 
   std::string extension(const Context& context) const {

@@ -26,10 +26,12 @@ class Catalog(Value, type_name="catalog"):
 
     Args:
         data: Positions of shape (N, 3); or a dict of arrays, a structured array, an Astropy table or a data
-            frame; or another catalogue, whose box, redshift and cosmology are kept unless given.
+            frame; or another catalogue, whose box, redshift, cosmology and mass definition are kept unless
+            given.
         box: One side or three of the periodic box, in Mpc/h, into which positions are wrapped. Without one
             the geometry is open.
         cosmology: Such as `{"Omega_m": 0.31, "h": 0.68}`.
+        mass_definition: Of halos: "200m", "200c", "500c", "vir" or "fof". A name such as "Mvir" implies it.
         columns: Which columns hold what, where their names do not tell: `{"mass": "M200c", "id": False}`.
         units: Such as `{"position": "kpc/h"}`. Otherwise those of the columns are converted, and a column
             with none is in comoving Mpc/h, km/s, Msun/h or degrees.
@@ -39,6 +41,7 @@ class Catalog(Value, type_name="catalog"):
     box: Reals | None
     redshift: float | None
     cosmology: Mapping[str, float] | None
+    mass_definition: str | None
 
     def __init__(
         self,
@@ -47,14 +50,19 @@ class Catalog(Value, type_name="catalog"):
         box: ArrayLike | None = None,
         redshift: float | None = None,
         cosmology: Mapping[str, float] | None = None,
+        mass_definition: str | None = None,
         columns: Mapping[str, str | int | bool] | None = None,
         units: Mapping[str, str | float] | None = None,
     ) -> None:
         options = present(box=box, redshift=redshift, cosmology=cosmology, columns=columns, units=units)
+        options |= present(mass_definition=mass_definition)
+        like = None
         if isinstance(data, Catalog):
             options = {**present(box=data.box, redshift=data.redshift, cosmology=data.cosmology), **options}
+            # Its definition describes the column "mass", as a file's header would, and asks for nothing.
+            like = read_table(np.empty((0, 3)), present(mass_definition=data.mass_definition))
             data = data.columns
-        handle = read_table(data, options)
+        handle = read_table(data, options, like=like)
         self._fill(handle.record())
         settle(self, _native=handle)
 
@@ -100,6 +108,7 @@ class Catalog(Value, type_name="catalog"):
             box=record.get("box"),
             redshift=record.get("redshift"),
             cosmology=read_only(record.get("cosmology")),
+            mass_definition=record.get("mass_definition"),
         )
 
     @classmethod
@@ -110,7 +119,8 @@ class Catalog(Value, type_name="catalog"):
 
     def _to_record(self) -> Record:
         cosmology = self.cosmology and dict(self.cosmology)
-        return present(columns=dict(self.columns), box=self.box, redshift=self.redshift, cosmology=cosmology)
+        header = present(box=self.box, redshift=self.redshift, cosmology=cosmology)
+        return {"columns": dict(self.columns), **header, **present(mass_definition=self.mass_definition)}
 
 
 def read_table(data: Any, options: Mapping[str, Any], threads: int | None = None, like: Any = None) -> Any:

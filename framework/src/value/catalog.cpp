@@ -43,6 +43,10 @@ std::string range_of(const Shared<T>& items) {
 
 std::vector<double> sides_of(const Box& box) { return {box.sides.begin(), box.sides.end()}; }
 
+std::string spelling_of(MassDefinition definition) {
+  return std::string(mass_definition_names[static_cast<std::size_t>(definition)]);
+}
+
 }  // namespace
 
 std::string_view column_unit(std::string_view name) {
@@ -125,6 +129,7 @@ Record Catalog::to_record() const {
   if (box) record.set("box", sides_of(*box));
   if (redshift) record.set("redshift", *redshift);
   if (cosmology) record.set("cosmology", cosmology->to_record());
+  if (mass_definition) record.set("mass_definition", spelling_of(*mass_definition));
   for (const Column& column : columns_) {
     std::visit([&]<class T>(const Shared<T>& items) { columns.set(column.name, Array<T>{{size_}, items}); },
                column.items);
@@ -142,6 +147,14 @@ Catalog Catalog::from_record(const Record& record) {
   if (const auto* cosmology = record.find<Record>("cosmology")) {
     catalog.cosmology = Cosmology::from_record(*cosmology);
   }
+  if (const auto* name = record.find<std::string>("mass_definition")) {
+    const auto* found = std::ranges::find(mass_definition_names, *name);
+    if (found == mass_definition_names.end()) {
+      throw BadInput("the stored mass definition \"{}\" is none of {}", *name,
+                     fmt::join(mass_definition_names, ", "));
+    }
+    catalog.mass_definition = static_cast<MassDefinition>(found - mass_definition_names.begin());
+  }
   const auto& columns = record.get<Record>("columns");
   for (const auto& [name, item] : columns.entries()) {
     if (const auto* integers = std::get_if<Array<std::int64_t>>(&item)) {
@@ -158,6 +171,7 @@ Record Catalog::brief() const {
   Record record;
   record.set("size", static_cast<std::int64_t>(size_));
   box ? record.set("box", sides_of(*box)) : record.set("box", undefined);
+  if (mass_definition) record.set("mass_definition", spelling_of(*mass_definition));
   return record.set("redshift", redshift.value_or(undefined)).set("columns", names_of(columns_));
 }
 
@@ -167,6 +181,7 @@ std::string Catalog::text() const {
               : "box        none (open geometry)\n";
   text += redshift ? fmt::format("redshift   {}\n", *redshift) : "redshift   unknown\n";
   text += cosmology ? fmt::format("cosmology  {}\n", cosmology->text()) : "cosmology  unknown\n";
+  if (mass_definition) text += fmt::format("halo mass  {}\n", spelling_of(*mass_definition));
   std::size_t width = 14;
   for (const Column& column : columns_) width = std::max(width, column.name.size());
   for (const Column& column : columns_) {
