@@ -10,6 +10,7 @@
 #include "graph/evaluation.hpp"
 #include "graph/failure.hpp"
 #include "graph/interrupt.hpp"
+#include "graph/reported_point.hpp"
 #include "value/memory_limit.hpp"
 
 namespace cosmoloom {
@@ -202,6 +203,8 @@ void Engine::require_unchanged_files(std::size_t index, const Frame& frame) cons
 Value Engine::run(std::size_t node, Frame& frame, bool at_home, RankLink* link) {
   try {
     const RankShare::Offer offer(link);
+    const auto point = [&] { return name_of_point(node, frame, at_home); };
+    const PointReport report(point);
     Value result = Evaluation(*this, node, frame, at_home).run();
     require_unchanged_files(node, frame);
     return result;
@@ -247,6 +250,7 @@ Value Engine::compute(std::size_t index, Frame& frame, bool at_home) {
       log != nullptr && !frame.member && (!node.dependence.seed || frame.seed == graph_.seed)) {
     log->add(frame.parameters, result);
   }
+  if (at_home && std::ranges::any_of(node.bindings, takes_model)) revisit_reported_points(index, result);
   if (at_home && !node.writer) keep_if_slow(index, *home_.keys[index], result, taken);
   return result;
 }

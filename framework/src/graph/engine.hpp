@@ -28,6 +28,7 @@ struct Frame {
   std::vector<double> parameters;
   std::uint64_t seed;
   std::optional<std::size_t> member;
+  bool best_fit = false;  ///< Whether it is there for the nodes to speak of a fit's best point
   std::vector<std::optional<Key>> keys;
   std::vector<detail::Value> values;
 };
@@ -90,7 +91,8 @@ class Engine {
     Key model_key;                      // Of the node as a function
     std::atomic<bool> warm = false;     // Whether it has been evaluated as a model
     std::atomic<bool> hinted = false, crowded = false;
-    std::atomic<double> seconds_each = 0;  // Lately, as a model
+    std::atomic<bool> asks_for_point = false, reported_at_home = false;  // See `reported_point`
+    std::atomic<double> seconds_each = 0;                                // Lately, as a model
     std::unique_ptr<EvaluationLog> log;
     std::shared_ptr<NumberLog> numbers;
     std::atomic<std::uint64_t> evaluations = 0, nanoseconds = 0;
@@ -107,6 +109,11 @@ class Engine {
   /// Keeps what was made of a changed file from being stored under the key of the old one.
   void require_unchanged_files(std::size_t node, const Frame& frame) const;
   detail::Value run(std::size_t node, Frame& frame, bool at_home, RankLink* link);
+  /// What `reported_point` gives.
+  std::optional<std::string_view> name_of_point(std::size_t node, const Frame& frame, bool at_home);
+  /// After a node that evaluates a model: runs those above it that called `reported_point`, at the fiducial
+  /// parameters and at the best point in its `result`.
+  void revisit_reported_points(std::size_t node, const detail::Value& result);
   /// From the disk cache or another rank; empty if it is not there.
   detail::Value load(std::size_t node, Key key, const detail::ValueType& type) const;
   /// Says so, once, if the threads cannot each have the memory that one evaluation of a model's node asked
