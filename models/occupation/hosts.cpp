@@ -79,7 +79,8 @@ class Structures {
       return catalog.has(name);
     };
     constexpr std::array enclosed{"200 times the mean density", "200 times the critical density",
-                                  "500 times the critical density", "the virial density of Bryan & Norman 1998",
+                                  "500 times the critical density",
+                                  "the virial density of Bryan & Norman 1998",
                                   "200 times the mean density, as is usual for friends-of-friends groups"};
     const std::string_view assumed =
         catalog.mass_definition
@@ -107,8 +108,9 @@ class Structures {
   }
   double concentration(std::size_t row, double mass) const {
     return within(row, "concentration",
-                  concentrations_.empty() ? halo_concentration(mass, definition_, cosmology_, redshift_) : concentrations_[row], 1e-3,
-                  max_concentration, "from 1e-3 to 1e6");
+                  concentrations_.empty() ? halo_concentration(mass, definition_, cosmology_, redshift_)
+                                          : concentrations_[row],
+                  1e-3, max_concentration, "from 1e-3 to 1e6");
   }
   double sigma_v(std::size_t row, double mass, double radius) const {
     if (!moving_) return 0;

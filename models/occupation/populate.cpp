@@ -226,9 +226,36 @@ class Placement {
   HaloStream velocities_, radii_, directions_, particles_, choices_;
 };
 
+void add_host_columns(Catalog& galaxies, const Hosts& hosts, std::span<const Census> parts,
+                      std::span<const std::string> names) {
+  Catalog carried;
+  for (const std::string& name : names) {
+    try {
+      std::visit([&](const auto& items) { carried.set(name, items); }, hosts.halos.column(name).items);
+    } catch (const BadInput& error) {
+      throw BadInput(R"("host_columns" are taken from the halos, but {})", error.what());
+    }
+  }
+  // In the order in which the galaxies were placed.
+  std::vector<std::size_t> rows;
+  rows.reserve(galaxies.size());
+  for (const Census& part : parts) {
+    for (const Census::Central& central : part.centrals) rows.push_back(hosts.rows[central.halo]);
+  }
+  for (const Census& part : parts) {
+    for (const Census::Group& group : part.groups)
+      rows.insert(rows.end(), group.satellites, hosts.rows[group.halo]);
+    for (const Census::Rider& rider : part.riders) rows.push_back(hosts.rows[rider.halo]);
+  }
+  carried = carried.take(rows);
+  for (const Column& column : carried.columns())
+    std::visit([&](const auto& items) { galaxies.set("halo_" + column.name, items); }, column.items);
+}
+
 }  // namespace
 
-Catalog populate(const Plan& plan, const Random& random, TracerColumn tracers) {
+Catalog populate(const Plan& plan, const Random& random, TracerColumn tracers,
+                 std::span<const std::string> host_columns) {
   std::vector<Census> parts(block_count(plan.hosts.runs.size(), runs_per_task));
   parallel_blocks(plan.hosts.runs.size(), runs_per_task,
                   [&](Block block) { parts[block.index] = take_census(plan, block, random); });
@@ -247,7 +274,9 @@ Catalog populate(const Plan& plan, const Random& random, TracerColumn tracers) {
     place.groups(parts[i].groups, galaxies, centrals + first_satellite[i]);
     place.riders(parts[i].riders, galaxies, centrals + first_satellite[i]);
   });
-  return std::move(galaxies).finish();
+  Catalog catalog = std::move(galaxies).finish();
+  if (!host_columns.empty()) add_host_columns(catalog, plan.hosts, parts, host_columns);
+  return catalog;
 }
 
 }  // namespace cosmoloom::models

@@ -68,7 +68,9 @@ std::vector<double> halo_radii(const CheckedColumns& halos, std::span<const doub
   }
   const double overdensity = mean_overdensity(halos.catalog);
   std::vector<double> radii(masses.size());
-  std::ranges::transform(masses, radii.begin(), [&](double mass) { return halo_radius(mass, overdensity, *halos.catalog.cosmology); });
+  std::ranges::transform(masses, radii.begin(), [&](double mass) {
+    return halo_radius(mass, overdensity, *halos.catalog.cosmology);
+  });
   return radii;
 }
 

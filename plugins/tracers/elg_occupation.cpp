@@ -28,8 +28,8 @@ struct ElgOccupation {
                                          other_mass};
   Option<std::optional<double>> alpha_EL{
       "alpha_EL", "Replaces alpha in halos with an LRG central", {.min = 0}};
-  Option<double> Ccent{"Ccent", "Added to logM_cut, times the halos' column shear_rank", HodOptions::shift};
-  Option<double> Csat{"Csat", "Likewise for logM1, in halos with no LRG or ELG central", HodOptions::shift};
+  Option<double> Ccent{"Ccent", "Added to logM_cut, times the halos' column shear_rank", mass_shift};
+  Option<double> Csat{"Csat", "Likewise for logM1, in halos with no LRG or ELG central", mass_shift};
   Citation paper{papers::abacus_hod};
 
   void check(const Context& context) const { evaluate(context); }

@@ -25,8 +25,8 @@ models::HodModel HodOptions::model(const Context& context, models::HodForm form)
           .kappa = context[kappa],
           .ic = context[ic],
           .form = form,
-          .concentration = {context[Acent], context[Asat]},
-          .environment = {context[Bcent], context[Bsat]},
+          .concentration = assembly.concentration(context),
+          .environment = assembly.environment(context),
           .evolution = {context[logM_cut_pr], context[logM1_pr]},
           .z_pivot = context[z_pivot].value_or(0)};
 }

@@ -7,6 +7,7 @@
 namespace cosmoloom::tracers {
 
 inline constexpr OptionRules<double> log_mass{.unit = "log10 Msun/h", .min = 0, .max = 30};
+inline constexpr OptionRules<double> mass_shift{.fallback = 0.0, .unit = "dex"};
 
 struct PlacementOptions {
   Option<double> alpha_c{
@@ -32,6 +33,20 @@ struct PlacementOptions {
   GalaxyPlacement read(const Context& context) const;
 };
 
+struct AssemblyBiasOptions {
+  Option<double> Acent{
+      "Acent", "Added to the log of the cut in mass, times the halo's rank in concentration (-0.5 to 0.5)",
+      mass_shift};
+  Option<double> Asat{"Asat", "Added to logM1, times the halo's rank in concentration", mass_shift};
+  Option<double> Bcent{
+      "Bcent", "Added to the log of the cut in mass, times the halo's rank in environment (-0.5 to 0.5)",
+      mass_shift};
+  Option<double> Bsat{"Bsat", "Added to logM1, times the halo's rank in environment", mass_shift};
+
+  models::MassShift concentration(const Context& context) const { return {context[Acent], context[Asat]}; }
+  models::MassShift environment(const Context& context) const { return {context[Bcent], context[Bsat]}; }
+};
+
 /// The options that the occupations of LRGs, ELGs and QSOs have in common.
 struct HodOptions {
   struct Defaults {
@@ -53,16 +68,10 @@ struct HodOptions {
   Option<double> ic{
       "ic", "Share of centrals and satellites that is observed", {.fallback = 1.0, .min = 0, .max = 1}};
 
-  static constexpr OptionRules<double> shift{.fallback = 0.0, .unit = "dex"};
-  Option<double> Acent{"Acent", "Added to logM_cut, times the halo's rank in concentration (-0.5 to 0.5)",
-                       shift};
-  Option<double> Asat{"Asat", "Added to logM1, times the halo's rank in concentration", shift};
-  Option<double> Bcent{"Bcent", "Added to logM_cut, times the halo's rank in environment (-0.5 to 0.5)",
-                       shift};
-  Option<double> Bsat{"Bsat", "Added to logM1, times the halo's rank in environment", shift};
+  AssemblyBiasOptions assembly{};
   Option<double> logM_cut_pr{"logM_cut_pr", "Added to logM_cut, times 1 / (1 + z) - 1 / (1 + z_pivot)",
-                             shift};
-  Option<double> logM1_pr{"logM1_pr", "Added to logM1, times 1 / (1 + z) - 1 / (1 + z_pivot)", shift};
+                             mass_shift};
+  Option<double> logM1_pr{"logM1_pr", "Added to logM1, times 1 / (1 + z) - 1 / (1 + z_pivot)", mass_shift};
   Option<std::optional<double>> z_pivot{
       "z_pivot", "Redshift at which logM_cut and logM1 hold; needed if they evolve", {.min = 0}};
   PlacementOptions placement{};

@@ -1,6 +1,30 @@
 #include "population.hpp"
 
+#include <cosmoloom/reported_point.hpp>
+
+#include <algorithm>
+
+#include "models/occupation/completeness.hpp"
+
 namespace cosmoloom::tracers {
+
+void Population::warn_of_missing_halos(const Context& context, const models::Plan& plan,
+                                       const Catalog& galaxies) const {
+  const std::optional<std::string_view> point = reported_point();
+  if (!point) return;
+  const auto end =
+      context.prepare("light end", {halos}, [&](const Context&) { return models::light_end_of(plan.hosts); });
+  for (std::size_t i = 0; i < plan.tracers.size(); ++i) {
+    const models::Plan::Tracer& tracer = plan.tracers[i];
+    const std::size_t count = plan.tracers.size() == 1 ? galaxies.size()
+                                                       : std::ranges::count(galaxies.integers("tracer"),
+                                                                            static_cast<std::int64_t>(i));
+    const auto warning = models::missing_halos_warning(*end, *tracer.occupation,
+                                                       models::light_end_properties(tracer.properties),
+                                                       static_cast<double>(count));
+    if (warning) context.warn("{}{}", *point, *warning);
+  }
+}
 
 Catalog Population::draw(const Context& context, std::span<const Occupation* const> occupations,
                          models::TracerColumn tracers) const {
@@ -17,7 +41,11 @@ Catalog Population::draw(const Context& context, std::span<const Occupation* con
       return prepared;
     });
   };
-  return models::populate({*hosts, occupations, context[sampling], property}, context[draws], tracers);
+  const models::Plan plan(*hosts, occupations, context[sampling], property);
+  Catalog galaxies = models::populate(plan, context[draws], tracers,
+                                      context[host_columns].value_or(std::vector<std::string>()));
+  warn_of_missing_halos(context, plan, galaxies);
+  return galaxies;
 }
 
 }  // namespace cosmoloom::tracers

@@ -33,10 +33,13 @@ struct Population {
       "does; \"stored\" does so with the random numbers in AbacusHOD's subsample files, and ignores the seed",
       {.fallback = models::Sampling::poisson}};
   EnvironmentRadius environment_radius;
+  Option<std::optional<std::vector<std::string>>> host_columns{
+      "host_columns", R"(Columns of the halos for each galaxy to carry: ["mass"] gives it "halo_mass")"};
   Draws draws;
 
   Catalog draw(const Context& context, std::span<const Occupation* const> occupations,
                models::TracerColumn tracers) const;
+  void warn_of_missing_halos(const Context& context, const models::Plan& plan, const Catalog& galaxies) const;
 };
 
 }  // namespace cosmoloom::tracers

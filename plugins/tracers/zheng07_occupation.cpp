@@ -17,13 +17,15 @@ struct Zheng07Occupation {
   Option<double> sigma_logM{"sigma_logM",
                             "Width of the step in centrals, as it stands in erf(x / sigma_logM)",
                             {.unit = "dex", .min = 0}};
-  Option<double> logM0{"logM0", "Lowest mass with satellites", log_mass};
+  Option<double> logM0{"logM0", "Lowest mass with satellites; assembly bias shifts it along with logMmin",
+                       log_mass};
   Option<double> logM1{"logM1", "Mass above M0 that holds one satellite", log_mass};
   Option<double> alpha{"alpha", "Power of the mass with which satellites rise", {.min = 0}};
   Option<bool> modulate{"modulate_with_cenocc",
                         "Multiply the mean of satellites by that of centrals, as the paper does",
                         {.fallback = false}};
   PlacementOptions placement;
+  AssemblyBiasOptions assembly;
   Citation paper{papers::zheng07};
 
   Occupation evaluate(const Context& context) const {
@@ -33,7 +35,9 @@ struct Zheng07Occupation {
                                  .alpha = context[alpha],
                                  .kappa = std::pow(10, context[logM0] - context[logMmin]),
                                  .ic = 1,
-                                 .form = context[modulate] ? models::HodForm::lrg : models::HodForm::qso};
+                                 .form = context[modulate] ? models::HodForm::lrg : models::HodForm::qso,
+                                 .concentration = assembly.concentration(context),
+                                 .environment = assembly.environment(context)};
     Occupation occupation = models::occupation_of(model, placement.read(context));
     occupation.tracer = "Zheng07";
     return occupation;
