@@ -13,8 +13,9 @@ TEST_F(Formats, CompasoIsScaledCleanedAndJoinedToItsParticles) {
   const Catalog halos = read(epoch), raw = read(epoch, R"("cleaned": false)");
   EXPECT_THAT(integers(halos, "id"), ElementsAre(0, 10));
   EXPECT_THAT((Reals{halos.reals("x")[0], halos.reals("vx")[0], halos.reals("mass")[0],
-                     halos.reals("radius")[0], halos.reals("concentration")[0]}),
-              ElementsAre(75, 500, 1.4e12, 50.0 / 128, 4));
+                     halos.reals("radius")[0], halos.reals("r25_L2com")[0]}),
+              ElementsAre(75, 500, 1.4e12, 50.0 / 128, 50.0 / 512));
+  EXPECT_NEAR(nfw_fraction(1 / 4.0, halos.reals("concentration")[0]), 25 / 98.0, 1e-4);
   EXPECT_THAT(reals(raw, "mass"), ElementsAre(1e12, 4e11, 1e12, 4e11));
 
   const Catalog particles = read(epoch + "/halo_rv_A");

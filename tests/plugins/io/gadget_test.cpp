@@ -85,6 +85,7 @@ TEST_F(Formats, GadgetHdf5FilesFollowTheirOwnUnits) {
                       .set(kind + "Mass", Reals{5})
                       .set(kind + "Len", one(9))
                       .set(kind + "GroupNr", one(0))
+                      .set(kind + "_M_Crit200", Reals{4})
                       .set(kind + "_R_Crit200", Reals{250}));
   }
   const std::string path = written(
@@ -93,6 +94,9 @@ TEST_F(Formats, GadgetHdf5FilesFollowTheirOwnUnits) {
   EXPECT_THAT((Reals{groups.reals("y")[0], groups.reals("vx")[0], groups.reals("mass")[0],
                      groups.reals("radius")[0]}),
               ElementsAre(2, 4000, 5e10, 0.25));
+  EXPECT_EQ(groups.mass_definition, MassDefinition::fof);
+  const Catalog spheres = read(path, R"("mass_definition": "200c")");
+  EXPECT_THAT((Reals{spheres.reals("mass")[0], spheres.reals("radius")[0]}), ElementsAre(4e10, 0.25));
   EXPECT_NEAR(groups.cosmology->Omega_k, 0.1, 1e-12);
   EXPECT_THAT(reals(read(path, R"("objects": "subhalos")"), "vx"), ElementsAre(1000));
   EXPECT_REFUSED(read(written(Record(header).set("Ngroups_ThisFile", std::int64_t{2}))), "should hold 2 x 3");

@@ -6,6 +6,8 @@
 #include "support/errors.hpp"
 #include "support/files.hpp"
 
+#include <cmath>
+
 namespace cosmoloom::test {
 
 using testing::DoubleEq;
@@ -30,6 +32,12 @@ inline std::string names(const Catalog& catalog) {
   std::string text;
   for (const Column& column : catalog.columns()) text += column.name + " ";
   return text;
+}
+
+/// Of the mass of an NFW halo, within that `fraction` of its radius.
+inline double nfw_fraction(double fraction, double concentration) {
+  const auto mass = [](double x) { return std::log(1 + x) - x / (1 + x); };
+  return mass(fraction * concentration) / mass(concentration);
 }
 
 /// The notes and warnings of reading a file.

@@ -87,10 +87,10 @@ TEST(ReferenceCatalogs, CompasoHalosMatchAbacusutils) {
     }
   }
   const Catalog halos = read(path + "/halo_info/halo_info_001.asdf");
-  EXPECT_EQ(names(halos), "x y z vx vy vz mass id radius concentration sigma_v N ");
+  EXPECT_EQ(names(halos), "x y z vx vy vz mass id radius concentration r25_L2com sigma_v N ");
   EXPECT_TRUE(halos.size() == 380 && halos.box == (Box{{32, 32, 32}}) && halos.redshift == 0);
   EXPECT_TRUE(halos.cosmology->Omega_m == 0.315192 && halos.cosmology->h == 0.6736);
-  expect_first(halos, {{"concentration", 2.637155771}});
+  EXPECT_NEAR(nfw_fraction(1 / 2.637155771, halos.reals("concentration")[0]), 25 / 98.0, 1e-4);
   const auto slab = [](const std::string& file) {
     return read(file, R"("single_part": true, "cleaned": false)");
   };
@@ -150,11 +150,14 @@ TEST(ReferenceCatalogs, AbacusHodSubsamplesMatchWhatAbacusHodLoads) {
   for (const auto& [name, column] : {std::pair{"multiplicity", "multi"},
                                      {"velocity_draw_y", "vdevy"},
                                      {"concentration_rank", "deltac"},
-
-                                     {"concentration", "conc"},
                                      {"radius", "r98"}}) {
     expect_column(halos, name, halo_table, column);
   }
+  // AbacusHOD ranks r98 / r25, which must give the same order.
+  const Reals ratios = halo_table.reals(*halo_table.find("conc")),
+              concentrations = reals(halos, "concentration");
+  for (std::size_t row = 1; row < ratios.size(); ++row)
+    EXPECT_EQ(ratios[row] < ratios[row - 1], concentrations[row] < concentrations[row - 1]) << row;
   // NumPy's sort leaves the order of equals open, and one pair of halos has the same environment.
   const Reals ranks = halo_table.reals(*halo_table.find("fenv"));
   for (std::size_t row = 0; row < ranks.size(); ++row) {
