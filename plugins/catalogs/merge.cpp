@@ -18,7 +18,8 @@ struct Merge {
     Catalog merged = models::merge(parts);
     for (const Catalog* part : parts) {
       if (part->redshift && !merged.redshift) context.warn("the redshifts differ, so the result has none");
-      if (part->mass_definition != merged.mass_definition && (merged.has("mass") || merged.has("halo_mass"))) {
+      if (part->mass_definition != merged.mass_definition &&
+          (merged.has("mass") || merged.has("halo_mass"))) {
         merged.mass_definition
             ? context.note(R"(masses with no "mass_definition" are taken as "{}", like the others)",
                            models::name_of(*merged.mass_definition))

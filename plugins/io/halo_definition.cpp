@@ -107,8 +107,8 @@ HaloDefinition::HaloDefinition(const std::string& path, const CatalogFile& file,
 
 void HaloDefinition::choose_mass(Choice& choice, const CatalogFile& file,
                                  std::optional<MassDefinition> wanted) {
-  const bool unsuited = wanted ? choice.definition_of("mass") != wanted
-                               : !choice.has("mass") && file.naming == Naming::usual;
+  const bool unsuited =
+      wanted ? choice.definition_of("mass") != wanted : !choice.has("mass") && file.naming == Naming::usual;
   if (const auto column = choice.offered("mass", wanted); column && unsuited && !choice.is_chosen("mass"))
     choice.take("mass", *column);
   const auto implied = choice.has("mass") ? choice.definition_of("mass") : file.header.mass_definition;
@@ -117,8 +117,9 @@ void HaloDefinition::choose_mass(Choice& choice, const CatalogFile& file,
 
   const std::string& source = choice.source("mass");
   if (implied && implied != definition) {
-    const std::string clash = fmt::format(R"({}: "mass_definition" is "{}", but column "{}" holds "{}" masses)",
-                                          path_, name_of(*definition), source, name_of(*implied));
+    const std::string clash =
+        fmt::format(R"({}: "mass_definition" is "{}", but column "{}" holds "{}" masses)", path_,
+                    name_of(*definition), source, name_of(*implied));
     if (!choice.is_chosen("mass")) {
       throw BadInput(R"({0} and the file has no "{1}" mass. Set it to "{2}"; or if they really are "{1}", )"
                      R"(add "columns": {{"mass": "{3}"}})",
@@ -135,8 +136,9 @@ void HaloDefinition::choose_mass(Choice& choice, const CatalogFile& file,
       continue;
     const std::string& name = choice.has(quantity) ? choice.source(quantity) : file.columns[*column].name;
     definition = choice.has(quantity) ? choice.definition_of(quantity) : definition_in_name(name, quantity);
-    notes_.push_back(fmt::format(R"({}: taking the masses as "{}", like column "{}"; "mass_definition" changes that)",
-                                 path_, name_of(*definition), name));
+    notes_.push_back(
+        fmt::format(R"({}: taking the masses as "{}", like column "{}"; "mass_definition" changes that)",
+                    path_, name_of(*definition), name));
     return;
   }
 }

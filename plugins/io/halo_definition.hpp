@@ -13,10 +13,10 @@ namespace cosmoloom::io {
 class HaloDefinition {
  public:
   HaloDefinition() = default;
-  /// Finds the definition, and changes `mapped` to the file's columns of that definition. Throws `BadInput` if
-  /// the request is for a mass that the file lacks.
+  /// Finds the definition, and changes `mapped` to the file's columns of that definition. Throws `BadInput`
+  /// if the request is for a mass that the file lacks.
   HaloDefinition(const std::string& path, const CatalogFile& file, const CatalogRequest& request,
-              std::vector<MappedColumn>& mapped);
+                 std::vector<MappedColumn>& mapped);
 
   /// Once all rows are read: converts a radius or a concentration that the file has only for another
   /// definition, and takes a table's radius whose unit has to be told from its values.

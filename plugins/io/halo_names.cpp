@@ -9,9 +9,9 @@ namespace cosmoloom::io {
 
 std::optional<MassDefinition> definition_in_name(std::string_view name, std::string_view quantity) {
   // As `name_key` gives them, in the order of `MassDefinition`.
-  constexpr std::array<std::string_view, 5> spellings{
-      "200m 200b 200mean mean200", "200c 200crit crit200", "500c 500crit crit500",
-      "vir virial tophat200 bn98", "fof"};
+  constexpr std::array<std::string_view, 5> spellings{"200m 200b 200mean mean200", "200c 200crit crit200",
+                                                      "500c 500crit crit500", "vir virial tophat200 bn98",
+                                                      "fof"};
   const std::string key = name_key(name);
   std::string_view rest = key;
   for (const std::string_view prefix : {"log10", "log", "halo", "group"}) {

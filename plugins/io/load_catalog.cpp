@@ -118,8 +118,8 @@ class Loading {
                           : !agree(first.redshift.value_or(-1), other.redshift.value_or(-1)) ? "redshift"
                           : first.cosmology != other.cosmology                               ? "cosmology"
                           : first.mass_definition != other.mass_definition ? "mass definition"
-                          : !same_columns                                                    ? "columns"
-                                                                                             : nullptr;
+                          : !same_columns                                  ? "columns"
+                                                                           : nullptr;
     if (differs == nullptr) return;
     throw BadInput("{} and {} should be parts of one set, but differ in their {}", first_path_, path,
                    differs);

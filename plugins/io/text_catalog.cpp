@@ -41,7 +41,8 @@ Catalog header_from(const std::string& path, const Record& entries) {
     if (name.starts_with(cosmology_prefix)) cosmology.set(name.substr(cosmology_prefix.size()), number(name));
     if (name == "mass_definition") {
       const auto* text = std::get_if<std::string>(&item);
-      header.mass_definition = stored_mass_definition(path, text != nullptr ? *text : fmt::to_string(number(name)));
+      header.mass_definition =
+          stored_mass_definition(path, text != nullptr ? *text : fmt::to_string(number(name)));
     }
     if (name != "box") continue;
     const auto* sides = std::get_if<Array<double>>(&item);

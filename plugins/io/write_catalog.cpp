@@ -11,10 +11,10 @@ struct WriteCatalog {
   static constexpr auto summary = "Writes a catalogue to a file with no loss of digits, and passes it on.";
 
   Input<Catalog> catalog{"catalog", "What to write"};
-  Option<OutputFile> path{
-      "path",
-      "The file: .h5, .hdf5, .fits, .txt or .dat, which keep the box, redshift, cosmology and mass definition, or "
-      ".npy, .csv or .tsv, which hold the named columns alone"};
+  Option<OutputFile> path{"path",
+                          "The file: .h5, .hdf5, .fits, .txt or .dat, which keep the box, redshift, "
+                          "cosmology and mass definition, or "
+                          ".npy, .csv or .tsv, which hold the named columns alone"};
 
   std::string extension(const Context& context) const {
     return extension_among(context[path].path, fmt::format("{} .fits .npy", table_extensions));

@@ -288,3 +288,36 @@ def test_latex_that_cannot_be_set_gives_way_to_the_name():
         figure = plots.corner(gaussian_samples(names=("a $*", "b"), latex=latex), parameters=["a $*"])
         render(figure)
         assert figure.axes[0].get_xlabel() == expected
+
+
+def band_of(statistic, axes, median):
+    factors = np.array([0.5, 0.8, 1, 1.2, 1.5])
+    axes = {"percentile": [2.5, 16, 50, 84, 97.5], **axes}
+    return Summary(f"posterior_band of {statistic}", axes, np.multiply.outer(factors, median))
+
+
+def test_a_band_is_its_median_within_two_shades():
+    rp = np.geomspace(0.1, 10, 5)
+    figure = plots.summary(band_of("projected_correlation", {"rp": Axis(rp, "Mpc/h")}, 100 / rp))
+    (axes,) = figure.axes
+    np.testing.assert_allclose(lines(axes, "-")[0].get_ydata(), 100 / rp)
+    heights = [shade.get_paths()[0].vertices[:, 1] for shade in axes.collections]
+    np.testing.assert_allclose([(y.min(), y.max()) for y in heights], [(5, 1500), (8, 1200)])
+    assert key_of(figure) == ["68%", "95%"]
+    render(figure)
+
+
+def test_an_occupation_is_drawn_from_a_hundredth_of_a_galaxy():
+    mass = np.geomspace(1e10, 1e15, 51)
+    centrals, satellites = 1.0 * (mass > 1.1e12), np.maximum(mass - 2e12, 0) / 1e13
+    places = {"galaxies": ["centrals", "satellites", "all"], "mass": Axis(mass, "Msun/h")}
+    values = np.array([centrals, satellites, centrals + satellites])
+    for value in (Summary("mean_occupation", places, values), band_of("mean_occupation", places, values)):
+        figure = plots.summary(value)
+        (axes,) = figure.axes
+        assert (axes.get_xscale(), axes.get_yscale(), axes.get_ylim()[0]) == ("log", "log", 0.01)
+        assert 3e11 < axes.get_xlim()[0] < 1e12
+        assert key_of(figure)[:3] == places["galaxies"]
+        render(figure)
+    two = Summary("mean_occupation", {"tracer": ["LRG", "ELG"], **places}, np.array([values, 0 * values]))
+    assert [axes.get_title() for axes in plots.summary(two).axes] == ["LRG", "ELG"]

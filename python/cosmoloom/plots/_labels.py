@@ -20,6 +20,7 @@ SYMBOLS = {
     "k": "$k$",
     "ell": r"$\ell$",
     "count": "$N$",
+    "mass": "$M$",
 }
 UNITS = {
     "Mpc/h": r"$h^{-1}\,\mathrm{Mpc}$",
@@ -51,6 +52,7 @@ QUANTITIES: dict[str, tuple[str, int]] = {
     "count_cumulants": ("cumulant of $N$", 0),
     "knn_gaussianity": ("CDF $-$ Gaussian prediction", 0),
     "sigma_mass": (r"$\sigma(M)$", 0),
+    "mean_occupation": (r"$\langle N\,|\,M\rangle$", 0),
     "amplitudes": ("amplitude", 0),
 }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib import colormaps, colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from scipy.special import gammainc, gammaincc
 
 from .._errors import BadInput
@@ -19,15 +21,26 @@ from ._labels import CDFS, axis_label, family, place_text, plain, value_label
 from ._layout import Curves, cut, places_label
 from ._parts import parts_of
 
+BAND = "posterior_band of "
+BAND_OPACITIES = {"95%": 0.15, "68%": 0.3}
+
 
 def summary(value: Summary) -> Figure:
     """The plot that suits a statistic.
 
     kNN-CDFs are drawn peaked, beside those of Poisson points. A statistic of two scales, such as a 2D kNN,
     becomes maps. A continuous correlation function comes with its basis. Any other is drawn as curves.
+    The result of `posterior_band` is its median, within the central 68% and 95%.
     """
     if value.values.size == 0 or not value.axes:
         raise BadInput(f'the summary "{value.statistic}" has no axis with values to plot')
+    band: list[Summary] = []
+    if value.statistic.startswith(BAND) and next(iter(value.axes)) == "percentile" and len(value.values) == 5:
+        value, band = _median_and_band(value)
+    if family(value.statistic) == "mean_occupation" and list(value.axes)[-2:] == ["galaxies", "mass"]:
+        return _occupation(value, band)
+    if band:
+        return _curves(value, band)
     kind = family(value.statistic.removeprefix("peaked_cdf of "))
     if kind in CDFS and list(value.axes) in (["k", "r"], ["k", "theta"], ["k", "quantile"]):
         return _peaked_cdfs(value)
@@ -49,6 +62,34 @@ def _draw(axes: Axes, x: Reals, y: Reals, counts: Any, colour: Any, joined: bool
     return line
 
 
+def _median_and_band(value: Summary) -> tuple[Summary, list[Summary]]:
+    """The band is the lower and the upper end of the 95%, and then those of the 68%."""
+    axes = dict(list(value.axes.items())[1:]) or {"bin": Axis([0])}
+    median, *band = (
+        Summary(
+            value.statistic.removeprefix(BAND),
+            axes,
+            np.atleast_1d(value.values[i]),
+            mask=np.atleast_1d(value.mask[i]),
+        )
+        for i in (2, 0, 4, 1, 3)
+    )
+    return median, band
+
+
+def _shade(axes: Axes, x: Reals, band: Sequence[Reals], colour: Any, joined: bool = True) -> None:
+    for low, high, opacity in zip(band[::2], band[1::2], BAND_OPACITIES.values(), strict=False):
+        if joined and len(x) > 1:
+            axes.fill_between(x, low, high, color=colour, alpha=opacity, lw=0)
+        else:
+            axes.vlines(x, low, high, color=colour, alpha=opacity, lw=10)
+
+
+def _band_key(band: Sequence[Summary]) -> dict[str, Any]:
+    opacities = reversed(BAND_OPACITIES.items()) if band else ()
+    return {label: Patch(color="0.3", alpha=1.5 * opacity, lw=0) for label, opacity in opacities}
+
+
 def _mask_key(value: Summary) -> dict[str, Any]:
     hollow = Line2D([], [], marker="o", linestyle="", color="0.3", markerfacecolor="white", markersize=4)
     return {"masked": hollow} if np.isfinite(value.values[~value.mask]).any() else {}
@@ -61,19 +102,50 @@ def _finish(figure: Figure, title: str, keys: dict[str, Any]) -> Figure:
     return figure
 
 
-def _curves(value: Summary) -> Figure:
-    parts = [(name, Curves.of(part)) for name, part in parts_of(value)]
-    panels = [(name, part, panel) for name, part in parts for panel in part.panels]
+def _occupation(value: Summary, band: Sequence[Summary]) -> Figure:
+    """<N|M> from a hundredth of a galaxy up, and from a little below the mass at which that is reached."""
+    panels, count = layout.some_places(value, list(value.axes)[:-2], layout.MOST_PANELS)
+    figure, grid = layout.panel_grid(len(panels))
+    mass = value.axes["mass"]
+    styles = {"centrals": ("C0", "--"), "satellites": ("C1", "-."), "all": ("black", "-")}
+    keys: dict[str, Any] = {}
+    for axes, panel in zip(grid, panels, strict=True):
+        upper = np.nan_to_num(cut(value, (band[1] if band else value).values, panel))
+        highest, top = upper.max(axis=0), upper.max() or 1
+        floor = min(1e-2, (upper[0].max() or top) / 30)  # Lower for a tracer whose centrals are rare
+        for place, name in enumerate(value.axes["galaxies"].values):
+            at = panel | {"galaxies": place}
+            colour, style = styles.get(name, (f"C{place}", "-"))
+            # A zero has no place on the axis, so the curves leave by its lower edge.
+            y, *ends = (cut(value, each.values, at).clip(floor / 1e3) for each in (value, *band))
+            _shade(axes, mass.values, ends, colour)
+            (keys[plain(str(name))],) = axes.plot(mass.values, y, linestyle=style, color=colour)
+        axes.set(xscale="log", yscale="log", ylim=(floor, 2 * top))
+        axes.set(xlabel=axis_label("mass", mass), ylabel=value_label(value, panel))
+        if len(mass) > 1:
+            lightest = mass.values[np.argmax(highest >= floor)] / 2
+            axes.set_xlim(max(lightest, mass.values.min()), mass.values.max())
+        layout.label_logarithms(axes.yaxis, floor, 2 * top)
+        axes.set_title(places_label(value, panel), fontsize="medium")
+    return _finish(figure, plain(value.statistic, 80) + layout.left_out(panels=count), keys | _band_key(band))
+
+
+def _curves(value: Summary, band: Sequence[Summary] = ()) -> Figure:
+    parts = [
+        (name, Curves.of(part), [end.values for _, end in ends])
+        for (name, part), *ends in zip(*map(parts_of, (value, *band)), strict=True)
+    ]
+    panels = [(name, part, ends, panel) for name, part, ends in parts for panel in part.panels]
     figure, grid = layout.panel_grid(len(panels))
     keys: dict[str, Any] = {}
-    for axes, (name, part, panel) in zip(grid, panels, strict=True):
+    for axes, (name, part, ends, panel) in zip(grid, panels, strict=True):
         own, lines = part.summary, {}
         for curve, colour in zip(part.curves, layout.colours(len(part.curves)), strict=True):
             at = panel | curve
             y, counts = part.y(own.values, at), cut(own, own.mask, at)
-            lines[places_label(own, curve)] = _draw(
-                axes, part.x, y, counts, colour, layout.is_numeric(part.axis)
-            )
+            joined = layout.is_numeric(part.axis)
+            _shade(axes, part.x, [part.y(end, at) for end in ends], colour, joined)
+            lines[places_label(own, curve)] = _draw(axes, part.x, y, counts, colour, joined)
         layout.set_x(axes, part.along, part.axis)
         layout.set_y_scale(axes, np.array([line.get_ydata() for line in lines.values()]))
         axes.set_ylabel(part.y_label(panel))
@@ -87,7 +159,7 @@ def _curves(value: Summary) -> Figure:
         elif all(lines):
             axes.legend(lines.values(), lines, frameon=False, fontsize="x-small")
     title = plain(value.statistic, 80) + (parts[0][1].left_out if len(parts) == 1 else "")
-    return _finish(figure, title, keys | _mask_key(value))
+    return _finish(figure, title, keys | _band_key(band) | _mask_key(value))
 
 
 def _peaked_cdfs(value: Summary) -> Figure:
