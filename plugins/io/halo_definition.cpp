@@ -15,6 +15,16 @@ namespace cosmoloom::io {
 
 using models::name_of;
 
+namespace {
+
+bool is_positive_in_every_halo(std::span<const double> sizes, const Catalog& halos) {
+  return std::ranges::equal(sizes, halos.reals("mass"), [](double size, double mass) {
+    return std::isfinite(size) && (size > 0 || (size == 0 && mass == 0));
+  });
+}
+
+}  // namespace
+
 /// Changes to which of a file's columns are read as the mass, the radius and the concentration.
 class HaloDefinition::Choice {
  public:
@@ -87,20 +97,20 @@ HaloDefinition::HaloDefinition(const std::string& path, const CatalogFile& file,
 
   extent_ = choice.is_chosen("radius") && choice.has("radius") ? choice.definition_of("radius") : definition;
   if (!extent_) return;
-  for (const std::string_view quantity : {"radius", "concentration"}) {
-    const bool fits = choice.has(quantity) && choice.definition_of(quantity).value_or(*extent_) == *extent_;
-    const auto column = choice.offered(quantity, extent_);
-    if (fits || choice.is_chosen(quantity) || !column) continue;
-    const std::string& unit = file.columns[*column].unit;
+  const auto is_settled = [&](std::string_view quantity) {
+    return choice.is_chosen(quantity) ||
+           (choice.has(quantity) && choice.definition_of(quantity).value_or(*extent_) == *extent_);
+  };
+  if (const auto column = choice.offered("radius", extent_); column && !is_settled("radius")) {
     const bool unit_known =
-        std::ranges::count(request.units.choices, quantity, &UnitChoices::Choice::column) > 0 ||
-        (file.columns[*column].extra && unit != unit_not_stored);
-    if (quantity == "concentration" || unit_known) {
-      choice.take(quantity, *column);
-    } else {
-      table_radius_ = choice.as_read(*column);
-    }
+        std::ranges::count(request.units.choices, "radius", &UnitChoices::Choice::column) > 0 ||
+        (file.columns[*column].extra && file.columns[*column].unit != unit_not_stored);
+    if (unit_known) choice.take("radius", *column);
+    if (!unit_known) table_radius_ = choice.as_read(*column);
   }
+  auto column = choice.offered("concentration", extent_);
+  if (!column && !choice.has("concentration")) column = choice.offered("concentration", {});
+  if (column && !is_settled("concentration")) table_concentration_ = choice.as_read(*column);
   radius_ = choice.definition_of("radius");
   concentration_ = choice.definition_of("concentration");
 }
@@ -147,9 +157,29 @@ void HaloDefinition::finish(LoadedCatalog& loaded) const {
   loaded.notes.insert(loaded.notes.end(), notes_.begin(), notes_.end());
   loaded.warnings.insert(loaded.warnings.end(), warnings_.begin(), warnings_.end());
   if (!extent_ || loaded.catalog.size() == 0) return;
-  if (table_radius_ && !loaded.catalog.has("radius") && loaded.catalog.has(table_radius_->name))
+  const Catalog& halos = loaded.catalog;
+  std::optional<MassDefinition> concentration = concentration_;
+  if (table_concentration_ && halos.has(table_concentration_->name) && take_table_concentration(loaded))
+    concentration = definition_in_name(table_concentration_->name, "concentration");
+  // A unit is guessed only where the guess can be checked, or a concentration needs its radius.
+  if (table_radius_ && !halos.has("radius") && halos.has(table_radius_->name) &&
+      (!table_radius_->unit.empty() || (halos.cosmology && halos.redshift) || halos.has("concentration"))) {
     take_table_radius(loaded);
-  convert_sizes(loaded);
+  }
+  convert_sizes(loaded, concentration);
+}
+
+bool HaloDefinition::take_table_concentration(LoadedCatalog& loaded) const {
+  const std::string& name = table_concentration_->name;
+  const Shared<double> values = as_reals(loaded.catalog.column(name).items);
+  const bool usable = is_positive_in_every_halo(values, loaded.catalog);
+  if (usable) loaded.catalog.set("concentration", values);
+  loaded.notes.push_back(
+      usable ? fmt::format(R"({}: taking column "{}" as concentration)", path_, name)
+             : fmt::format(
+                   R"({}: column "{}" is not taken as concentration, since not all its values are positive)",
+                   path_, name));
+  return usable;
 }
 
 void HaloDefinition::take_table_radius(LoadedCatalog& loaded) const {
@@ -171,10 +201,7 @@ void HaloDefinition::take_table_radius(LoadedCatalog& loaded) const {
     scale = 0;  // Nobody asked for this column, so it may not stop the reading
   }
   const double excess = ratio * scale, tolerance = halos.cosmology && halos.redshift ? 1.1 : 3;
-  const bool positive = std::ranges::equal(radii, masses, [](double radius, double mass) {
-    return std::isfinite(radius) && (radius > 0 || (radius == 0 && mass == 0));
-  });
-  if (!positive || !(excess > 1 / 3.0 && excess < 3)) {
+  if (!is_positive_in_every_halo(radii, halos) || !(excess > 1 / 3.0 && excess < 3)) {
     loaded.notes.push_back(fmt::format(
         R"({}: column "{}" is not taken as radius, since its values or its unit do not fit the masses; "columns" and "units" can choose it)",
         path_, table_radius_->name));
@@ -190,15 +217,15 @@ void HaloDefinition::take_table_radius(LoadedCatalog& loaded) const {
       path_, table_radius_->name, excess, name_of(*extent_)));
 }
 
-void HaloDefinition::convert_sizes(LoadedCatalog& loaded) const {
+void HaloDefinition::convert_sizes(LoadedCatalog& loaded, std::optional<MassDefinition> concentration) const {
   Catalog& halos = loaded.catalog;
   const auto differs = [&](std::optional<MassDefinition> own) {
     return own && own != extent_ && own != relabelled_;
   };
-  if (!differs(radius_) && !differs(concentration_)) return;
+  if (!differs(radius_) && !differs(concentration)) return;
   const std::string mismatch = fmt::format(
       R"({}: its {} is that of "{}", not "{}")", path_, differs(radius_) ? "radius" : "concentration",
-      name_of(differs(radius_) ? *radius_ : *concentration_), name_of(*extent_));
+      name_of(differs(radius_) ? *radius_ : *concentration), name_of(*extent_));
   if (!halos.cosmology || !halos.redshift) {
     loaded.warnings.push_back(mismatch + R"(; it is converted only if "cosmology" and "redshift" are given)");
     return;
@@ -213,12 +240,12 @@ void HaloDefinition::convert_sizes(LoadedCatalog& loaded) const {
                 return models::halo_radius(masses[i], wanted, *old.cosmology);
               }));
   }
-  if (differs(concentration_)) {
+  if (differs(concentration)) {
     const auto given = old.reals("concentration");
-    const bool has_scale_radius = radius_ == concentration_;
+    const bool has_scale_radius = radius_ == concentration;
     const auto from = has_scale_radius ? old.reals("radius") : given,
                to = has_scale_radius ? halos.reals("radius") : given;
-    const double ratio = wanted / overdensity(*concentration_);
+    const double ratio = wanted / overdensity(*concentration);
     halos.set("concentration", column_of(old.size(), [&](std::size_t i) {
                 if (has_scale_radius) return ratio_or_zero(given[i] * to[i], from[i]);
                 return given[i] > 0 ? models::converted_concentration(given[i], ratio) : given[i];

@@ -29,7 +29,8 @@ class HaloDefinition {
 
   void choose_mass(Choice& choice, const CatalogFile& file, std::optional<MassDefinition> wanted);
   void take_table_radius(LoadedCatalog& loaded) const;
-  void convert_sizes(LoadedCatalog& loaded) const;
+  bool take_table_concentration(LoadedCatalog& loaded) const;
+  void convert_sizes(LoadedCatalog& loaded, std::optional<MassDefinition> concentration) const;
 
   std::string path_;
   std::vector<std::string> notes_, warnings_;
@@ -37,8 +38,8 @@ class HaloDefinition {
   std::optional<MassDefinition> extent_, radius_, concentration_;
   /// What the file calls masses that the user says are of another definition. Its sizes go with them.
   std::optional<MassDefinition> relabelled_;
-  /// Under its name in the catalogue.
-  std::optional<FileColumn> table_radius_;
+  /// Under their names in the catalogue. Nobody asked for them, so they are taken only if their values allow.
+  std::optional<FileColumn> table_radius_, table_concentration_;
 };
 
 }  // namespace cosmoloom::io

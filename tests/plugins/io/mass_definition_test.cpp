@@ -55,6 +55,7 @@ TEST_F(Formats, ATablesRadiusIsTakenOnlyIfItFitsTheMass) {
   EXPECT_THAT(said_of(with(0.755 / 0.7), today), HasSubstr("1.43 times"));
   EXPECT_FALSE(read(with(-1), today).has("radius"));
   EXPECT_FALSE(read(with(25), today).has("radius"));
+  EXPECT_FALSE(file("b.csv", "x,y,z,M200c,c200c\n1,2,3,1e14,nan\n").has("concentration"));
 }
 
 TEST_F(Formats, SizesOfAnotherDefinitionKeepTheirScaleRadius) {
