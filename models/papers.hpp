@@ -8,11 +8,14 @@ namespace cosmoloom::papers {
 
 inline constexpr auto abacus_hod = "Yuan, Garrison, Hadzhiyska, Bose & Eisenstein 2022, MNRAS 510, 3301";
 inline constexpr auto bbks = "Bardeen, Bond, Kaiser & Szalay 1986, ApJ 304, 15";
+inline constexpr auto concentration_scatter = "Diemer & Kravtsov 2015, ApJ 799, 108";
 inline constexpr auto continuous_estimator = "Storey-Fisher & Hogg 2021, ApJ 909, 220";
 inline constexpr auto eisenstein_hu = "Eisenstein & Hu 1998, ApJ 496, 605";
 inline constexpr auto fastpm = "Feng et al. 2016, MNRAS 463, 2273";
 inline constexpr auto fkp = "Feldman, Kaiser & Peacock 1994, ApJ 426, 23";
+inline constexpr auto group_mass_function = "Watson et al. 2013, MNRAS 433, 1230";
 inline constexpr auto halo_bias = "Tinker et al. 2010, ApJ 724, 878";
+inline constexpr auto halo_concentration = "Duffy et al. 2008, MNRAS 390, L64";
 inline constexpr auto halo_mass_function = "Tinker et al. 2008, ApJ 688, 709";
 inline constexpr auto hartlap = "Hartlap, Simon & Schneider 2007, A&A 464, 399";
 inline constexpr auto healpix = "Górski et al. 2005, ApJ 622, 759";

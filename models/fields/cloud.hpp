@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cosmoloom/field.hpp>
+
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -27,5 +29,19 @@ struct Cloud {
     }
   }
 };
+
+/// The cloud-in-cell average of a vector that is given at each point of a mesh.
+inline std::array<double, 3> interpolated(const Buffer<std::array<float, 3>>& vectors, const Mesh& mesh,
+                                          const Cloud<2>& x, const Cloud<2>& y, const Cloud<2>& z) {
+  std::array<double, 3> sum{};
+#pragma GCC unroll 8
+  for (std::size_t corner = 0; corner < 8; ++corner) {
+    const std::size_t i = corner / 4, j = corner / 2 % 2, l = corner % 2;
+    const std::array<float, 3>& there = vectors[mesh.index(x.points[i], y.points[j], z.points[l])];
+    const double share = x.shares[i] * y.shares[j] * z.shares[l];
+    sum = {sum[0] + share * there[0], sum[1] + share * there[1], sum[2] + share * there[2]};
+  }
+  return sum;
+}
 
 }  // namespace cosmoloom::models

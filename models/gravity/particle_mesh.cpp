@@ -76,15 +76,7 @@ void advance(Particles& particles, const Mesh& mesh, const Buffer<Force>& forces
     const auto cloud = [&](std::size_t axis) {
       return Cloud<2>(particles.position[axis][row] * per_length[axis] + mesh_offset, mesh.shape[axis]);
     };
-    const Cloud<2> x = cloud(0), y = cloud(1), z = cloud(2);
-    std::array<double, 3> force{};
-#pragma GCC unroll 8
-    for (std::size_t corner = 0; corner < 8; ++corner) {
-      const std::size_t i = corner / 4, j = corner / 2 % 2, l = corner % 2;
-      const Force& there = forces[mesh.index(x.points[i], y.points[j], z.points[l])];
-      const double share = x.shares[i] * y.shares[j] * z.shares[l];
-      force = {force[0] + share * there[0], force[1] + share * there[1], force[2] + share * there[2]};
-    }
+    const std::array<double, 3> force = interpolated(forces, mesh, cloud(0), cloud(1), cloud(2));
     for (std::size_t axis = 0; axis < 3; ++axis) {
       double &position = particles.position[axis][row], &momentum = particles.velocity[axis][row];
       momentum = step.keep * momentum + step.kick * force[axis];

@@ -1,6 +1,7 @@
 #include <cosmoloom/plugin.hpp>
 
 #include "models/cosmology/linear_power.hpp"
+#include "models/halos/mass_definition_option.hpp"
 #include "models/halos/mock_halos.hpp"
 #include "models/papers.hpp"
 
@@ -9,7 +10,8 @@ namespace cosmoloom::mocks {
 struct MockHalos {
   static constexpr auto type = "mock_halos";
   static constexpr auto summary =
-      "Draws an approximate box of halos, with a realistic mass function, bias and coherent velocities.";
+      "Draws an approximate box of halos, with a realistic mass function, clustering, exclusion and infall.";
+  static constexpr int version = 2;
 
   Option<Box> box{"box", "Sides of the periodic box", {.unit = "Mpc/h", .above = 0}};
   Option<double> redshift{"redshift", "Redshift of the halos", {.min = 0, .max = 30}};
@@ -17,8 +19,11 @@ struct MockHalos {
       "cosmology", "Cosmology; it needs h, Omega_b, n_s and sigma8 unless there is a spectrum"};
   Option<double> min_mass{
       "min_mass",
-      "Lowest mass, within 200 times the mean density",
+      "Lowest mass",
       {.fallback = 1e12, .unit = "Msun/h", .min = 1e8, .below = models::heaviest_mock_halo}};
+  Option<MassDefinition> mass_definition{"mass_definition",
+                                         "What the halos' mass, radius and concentration refer to",
+                                         {.fallback = MassDefinition::m200m}};
   Option<std::optional<std::int64_t>> mesh{
       "mesh",
       "Points of the density field along the longest side; by default one every 4 Mpc/h, up to 512",
@@ -27,12 +32,16 @@ struct MockHalos {
                                          "Linear spectrum at any redshift; by default Eisenstein and Hu's"};
   Draws draws;
   Citation mass_function{papers::halo_mass_function};
+  Citation group_mass_function{papers::group_mass_function, "mass_definition", "fof"};
   Citation halo_bias{papers::halo_bias};
+  Citation concentration{papers::halo_concentration};
+  Citation concentration_scatter{papers::concentration_scatter};
 
   Catalog evaluate(const Context& context) const {
-    const auto abundance =
-        context.prepare("abundance", {redshift, cosmology, min_mass, spectrum}, [&](const Context& context) {
-          return models::halo_abundance(spectrum_now(context), context[cosmology], context[min_mass]);
+    const auto abundance = context.prepare(
+        "abundance", {redshift, cosmology, min_mass, mass_definition, spectrum}, [&](const Context& context) {
+          return models::halo_abundance(spectrum_now(context), context[cosmology], context[min_mass],
+                                        context[mass_definition]);
         });
     return models::mock_halos(models::mock_mesh(context[box], context[mesh]), *abundance, context[draws]);
   }

@@ -95,14 +95,23 @@ TEST(MockHalosNode, GrowsAGivenSpectrumToItsRedshift) {
   EXPECT_REFUSED(small_box({{"cosmology", Cosmology{.Omega_m = 0.3}}}), "needs \"h\"");
 }
 
+TEST(MockHalosNode, LabelsAndSizesHalosByTheirMassDefinition) {
+  EXPECT_EQ(small_box().mass_definition, MassDefinition::m200m);
+  const auto halos = call<Catalog>("mock_halos", R"({"box": 60, "redshift": 1, "mass_definition": "500c"})",
+                                   {{"cosmology", standard}});
+  EXPECT_EQ(halos.mass_definition, MassDefinition::m500c);
+  // The critical density at z = 1 is 3.1 times today's, and a comoving volume is 8 physical ones.
+  const double volume = 4 * M_PI / 3 * std::pow(halos.reals("radius")[0], 3) / 8;
+  EXPECT_NEAR(halos.reals("mass")[0] / volume / (3.1 * 2.77536627e11), 500, 1e-3);
+}
+
 TEST(HodNode, PassesItsOptionsOnAndSaysWhatItDerived) {
   const Catalog halos = small_box();
   const CallResult result = call_node(
       "hod",
       R"({"logM_cut": 12.6, "logM1": 13, "sigma": 0.2, "alpha": 0.8, "kappa": 1.5, "alpha_s": 0, "ic": 0.7})",
       {{"halos", halos}});
-  EXPECT_THAT(result.messages, testing::UnorderedElementsAre(HasSubstr("radius"), HasSubstr("concentration"),
-                                                             HasSubstr("sigma_v")));
+  EXPECT_THAT(result.messages, testing::Contains(HasSubstr("sigma_v")));
   double centrals = 0, satellites = 0;
   for (const double mass : halos.reals("mass")) {
     const double mean = 0.35 * std::erfc((12.6 - std::log10(mass)) / (std::sqrt(2) * 0.2));
