@@ -30,6 +30,21 @@ def fit(tmp_path, toys):
     return tmp_path / "fit.json"
 
 
+def test_derived_quantities_are_columns_and_the_stored_pipeline_repeats_them(fit, tmp_path):
+    pipeline = Pipeline.load(fit)
+    pipeline.parameters["half"] = "1 / 2"
+    pipeline.nodes["likelihood"]["x"] = ["$a", "$half * $b + $half * $b"]
+    pipeline.derived = {"sum": "$a + $b", "misfit": {"value": "@likelihood.chi2", "latex": "m"}}
+    results = pipeline.run(quiet=True)
+    samples = results["posterior"]
+    assert (samples.parameters, samples.derived) == (["a", "b"], ["sum", "misfit"])
+    np.testing.assert_array_equal(samples["sum"], samples["a"] + samples["b"])
+    np.testing.assert_array_equal(samples["misfit"], samples["chi2"])
+    (tmp_path / "again.json").write_text(json.dumps(results.pipeline))
+    again = Pipeline.load(tmp_path / "again.json").run(quiet=True)["posterior"]
+    np.testing.assert_array_equal(again["sum"], samples["sum"])
+
+
 def test_a_run_gives_the_samples_that_the_command_does(fit, command, tmp_path):
     words = [command, "run", fit, "--set", "seed=3", "--json", "--output", tmp_path / "out"]
     printed = json.loads(subprocess.check_output(words))["posterior"]["parameters"]["b"]

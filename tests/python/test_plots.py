@@ -195,7 +195,10 @@ def test_residuals_are_in_units_of_the_error_of_data_minus_model():
     above, below = plots.fit(data, model, covariance).axes
     # The mocks' variance counts 8/2 times for the data and 8/4/2 times for the model: 5 + 4 and 20 + 5.
     np.testing.assert_allclose(lines(below)[0].get_xydata(), [[1, 6 / 3], [3, -10 / 5]])
-    np.testing.assert_allclose(above.collections[0].get_segments(), [[[1, 7], [1, 13]], [[3, 25], [3, 35]]])
+    bars, band = above.collections
+    np.testing.assert_allclose(bars.get_segments(), [[[1, 8], [1, 12]], [[3, 26], [3, 34]]])
+    ends = [4 - 5**0.5, 4 + 5**0.5, 37, 43]
+    np.testing.assert_allclose(np.unique(band.get_paths()[0].vertices[:, 1]), ends)
     np.testing.assert_array_equal(lines(above, "-")[0].get_ydata(), [4, 40])
 
 
@@ -214,6 +217,16 @@ def test_a_concatenation_is_taken_apart_onto_its_own_scales():
     assert lines(power)[0].get_xydata().tolist() == [[0.1, 4], [0.2, 5], [0.3, 6]]
     assert power.get_xlabel() == r"$k$ [$h\,\mathrm{Mpc}^{-1}$]"
     assert above.get_title() == "auto"
+
+
+def test_wp_and_each_multipole_joined_to_it_have_a_panel_with_their_own_error_bars():
+    labels = [f"wp: rp = {rp}" for rp in (1, 2)]
+    labels += [f"xi: ell = {ell}, s = {s}" for ell in (0, 2) for s in (1, 3)]
+    data = Summary("wp + xi", {"bin": labels}, np.zeros(6))
+    model = Summary(data.statistic, data.axes, np.zeros(6), realisations=0)
+    panels = plots.fit(data, model, Covariance(data, np.diag(np.arange(1, 7) ** 2))).axes[::2]
+    tops = [[bar[1, 1] for bar in axes.collections[0].get_segments()] for axes in panels]
+    assert tops == [[1, 2], [3, 4], [5, 6]]
 
 
 def test_the_correlation_matrix_is_numpys_in_the_bins_that_count():

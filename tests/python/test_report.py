@@ -12,6 +12,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from getdist import loadMCSamples
 from scipy.interpolate import BSpline
 
 from cosmoloom import BadInput, Samples, Summary, open_results, plots
@@ -99,6 +100,33 @@ def page(fitted):
     assert (finished.returncode, finished.stderr) == (0, "")
     assert finished.stdout == f"{folder}/report.html\n"
     return Page(folder / "report.html")
+
+
+def test_a_fit_of_observed_data_shows_its_derived_quantities_and_no_truth(tmp_path):
+    (tmp_path / "curve.txt").write_text("x value\n0.3 0.6\n0.6 0.4\n0.9 0.5\n")
+    compared = {"model": "@curve", "data": "@data", "covariance": "@covariance"}
+    pipeline = {
+        "plugins": str(ROOT / "build/tests/fixtures/toys.so"),
+        "parameters": {"a": {"value": 0.5, "prior": [-1, 1.4]}},
+        "derived": {"doubled": "2 * $a", "never": "sqrt(-2 - $a)", "partly": "sqrt($a - 0.5)"},
+        "nodes": {
+            "curve": {"type": "toy_curve", "c": "$a", "bins": 3},
+            "data": {"type": "read_summary", "path": "curve.txt", "like": "@curve"},
+            "covariance": {"type": "mock_covariance", "model": "@curve", "mocks": 60},
+            "likelihood": {"type": "gaussian_likelihood", **compared},
+            "posterior": {"type": "mcmc", "likelihood": "@likelihood", "effective_samples": 200},
+        },
+        "outputs": "posterior",
+    }
+    folder = run(pipeline, tmp_path)
+    page, samples = Page(write_report(folder)), open_results(folder)["posterior"]
+    assert {"doubled", "never", "partly"} <= set(page.texts)
+    assert not {"truth", "pull"} & set(page.texts)
+    assert "A plot is left out" not in page.text
+    assert f"The probability to exceed that is {np.exp(-samples.chi2 / 2):.2g}." in page.text
+    assert np.isnan(samples.mean("never"))
+    for chains in (samples.to_getdist(), loadMCSamples(str(folder / "chains/posterior"), no_cache=True)):
+        assert chains.getMargeStats().parWithName("doubled").mean == pytest.approx(2 * samples.mean("a"))
 
 
 def test_names_and_labels_stay_text(page):

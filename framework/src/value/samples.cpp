@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <span>
 
 // How samples are stored. samples_report.cpp has what is said about them.
 
@@ -38,6 +37,22 @@ std::string getdist_label(const SampleColumn& column) {
 }
 
 std::string getdist_bound(double bound) { return std::isfinite(bound) ? fmt::format("{}", bound) : "N"; }
+
+/// GetDist drops a column that is never defined, but fails on one that is defined at only some samples.
+std::vector<std::size_t> getdist_columns(const Samples& samples) {
+  const std::size_t width = samples.columns.size();
+  std::vector<std::size_t> kept;
+  for (std::size_t c = 0; c < width; ++c) {
+    bool defined = false, undefined = false;
+    for (const Chain& chain : samples.chains) {
+      for (std::size_t row = 0; row < chain.weights.size(); ++row) {
+        if (chain.weights[row] != 0) (std::isnan(chain.values[row * width + c]) ? undefined : defined) = true;
+      }
+    }
+    if (!samples.columns[c].derived || !defined || !undefined) kept.push_back(c);
+  }
+  return kept;
+}
 
 }  // namespace
 
@@ -107,8 +122,10 @@ Samples Samples::from_record(const Record& record) {
 void Samples::write_files(const std::string& folder, const std::string& name) const {
   std::filesystem::create_directories(folder + "/chains");
   const std::string root = fmt::format("{}/chains/{}", folder, name);
+  const std::vector<std::size_t> kept = getdist_columns(*this);
   std::string names, ranges;
-  for (const SampleColumn& column : columns) {
+  for (const std::size_t c : kept) {
+    const SampleColumn& column = columns[c];
     names += fmt::format("{}{} {}\n", column.name, column.derived ? "*" : "", getdist_label(column));
     ranges += fmt::format("{} {} {}\n", column.name, getdist_bound(column.min), getdist_bound(column.max));
   }
@@ -120,8 +137,9 @@ void Samples::write_files(const std::string& folder, const std::string& name) co
   for (std::size_t c = 0; c < chains.size(); ++c) {
     const Chain& chain = chains[c];
     std::string rows;
+    std::vector<double> values(kept.size());
     for (std::size_t row = 0; row < chain.weights.size(); ++row) {
-      const auto values = std::span(chain.values).subspan(row * columns.size(), columns.size());
+      for (std::size_t i = 0; i < kept.size(); ++i) values[i] = chain.values[row * columns.size() + kept[i]];
       if (!chain.births.empty())
         dead += fmt::format("{:.17g} {:.17g} {:.17g}\n", fmt::join(values, " "), chain.log_likelihoods[row],
                             chain.births[row]);

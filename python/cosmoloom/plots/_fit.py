@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
     for name, part in parts:
         own = columns[:, start : start + part.values.size].reshape(4, *part.values.shape)
         start += part.values.size
-        curves = Curves.of(part)
+        curves = _multipoles_apart(Curves.of(part))
         panels += [
             (name, curves, at, own) for at in curves.panels if np.isfinite(cut(part, own[0], at)).any()
         ]
@@ -59,7 +60,7 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
         first_of.setdefault(id(curves), above)
         below = figure.add_subplot(cells[2 * row + 1, column], sharex=above)
         lines = _compare(above, below, curves, at, own, covariance is not None)
-        titles = [plain(name, 30) * (len(parts) > 1), places_label(curves.summary, at)]
+        titles = [plain(name, 36 if across < 3 else 30) * (len(parts) > 1), places_label(curves.summary, at)]
         above.set_title(", ".join(filter(None, titles)) + curves.left_out, fontsize="medium")
         if len(parts) == 1:
             keys |= lines
@@ -70,7 +71,7 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
         "model": Line2D([], [], color="0.3", lw=1),
     }
     if np.any(columns[3] > 0):
-        kinds["model's error"] = Patch(color="0.3", alpha=0.2, lw=0)
+        kinds["model's error"] = Patch(color="C0", alpha=0.2, lw=0)
     order = [places_label(curves.summary, curve) for curve in curves.curves]
     keys = kinds | {label: keys[label] for label in order if label and label in keys}
     across = min(len(keys), 7 if len(panels) > 1 else 4)
@@ -79,6 +80,13 @@ def fit(data: Summary, model: Summary, covariance: Covariance | None = None) -> 
     )
     figure.suptitle(plain(data.statistic, 80), fontsize="medium")
     return figure
+
+
+def _multipoles_apart(curves: Curves) -> Curves:
+    """A panel for each, since they cross and would hide each other's error bars."""
+    if len(curves.panels) > 1 or len(curves.curves) < 2 or list(curves.curves[0]) != ["ell"]:
+        return curves
+    return replace(curves, panels=[curves.panels[0] | curve for curve in curves.curves], curves=[{}])
 
 
 def _same_bins(a: Summary, b: Summary) -> bool:

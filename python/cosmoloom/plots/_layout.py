@@ -156,6 +156,7 @@ def set_y_scale(axes: Axes, values: Reals) -> None:
         label_logarithms(axes.yaxis, low, high)
     elif smallest is not None and (log_x or low == 0):
         axes.set_yscale("symlog", linthresh=smallest)
+        axes.autoscale_view(scalex=False)  # Or the margins stay those of a linear scale
     else:
         axes.ticklabel_format(axis="y", scilimits=(-3, 5), useMathText=True)
     if low < 0 < high:

@@ -137,7 +137,9 @@ def _posterior_table(samples: Samples) -> Iterator[Markup]:
         yield tag("p", "The sampler has not converged.", class_="warning")
     sentences = ["The sampler has converged."] if samples.converged else []
     if not math.isnan(samples.chi2 + samples.dof):
-        sentences.append(f"The best sample has χ² = {samples.chi2:.1f} for {samples.dof:.0f} degrees of freedom.")
+        sentences.append(
+            f"The best sample has χ² = {samples.chi2:.1f} for {samples.dof:.0f} degrees of freedom."
+        )
     if not math.isnan(samples.pte):
         sentences.append(f"The probability to exceed that is {samples.pte:.2g}.")
     if samples.log_evidence is not None:
@@ -202,7 +204,9 @@ def _fit(likelihood: str, compared: Mapping[str, Any]) -> Iterator[Markup]:
     covariance = compared.get("covariance")
     errors = " Δ is data minus model."
     if covariance:
-        errors = " The bars are the data's errors. Δ is data minus model and σ its error; the bins are correlated."
+        errors = (
+            " The bars are the data's errors. Δ is data minus model and σ its error; the bins are correlated."
+        )
     caption = f"The data of “{likelihood}” and the model at the best fit, in the fitted bins."
     yield _figure(partial(plots.fit, **compared), caption + errors)
     if covariance:
