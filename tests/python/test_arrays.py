@@ -211,3 +211,13 @@ def test_a_field_with_nan_or_a_misspelt_cosmology_is_refused():
     values[1, 2, 3] = np.nan
     with pytest.raises(BadInput, match=r"\[1, 2, 3\] is not finite"):
         cosmoloom.power_spectrum(field=values, box=10, k=[0.1, 1])
+
+
+def test_a_mass_definition_stays_with_the_catalogue():
+    table = {"x": [1.0], "y": [2.0], "z": [3.0], "Mvir": [1.2e14], "M200c": [1e14]}
+    halos = Catalog(table)
+    for copy in (halos, Catalog(halos), halos.take([0]), pickle.loads(pickle.dumps(halos))):
+        assert (copy.mass_definition, copy["mass"][0]) == ("vir", 1.2e14)
+    for other in (Catalog(table, mass_definition="200c"), Catalog(halos, columns={"mass": "M200c"})):
+        assert (other.mass_definition, other["mass"][0]) == ("200c", 1e14)
+    assert Catalog(np.ones((1, 3))).mass_definition is None

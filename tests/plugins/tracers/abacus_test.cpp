@@ -132,7 +132,11 @@ TEST(AbacusHod, ItsReferenceGalaxiesComeOutInABoxAndOnALightCone) {
 
 TEST(AbacusHod, ParticleRanksAreItsOwn) {
   REFERENCE_FILE(cases, "abacus/hod_cases");
-  const Catalog halos = case_halos(cases);
+  // Through the reader, whose concentration is not the r98 / r25 that AbacusHOD's closest approach takes.
+  const auto halos = call<Catalog>(
+      "read_catalog",
+      fmt::format(R"({{"path": "{}/subsamples/halos_xcom_0_seed600_abacushod_oldfenv_MT_new.h5", {}}})",
+                  cases, mini_box));
   const Catalog bare = read_case_file(cases + "/particles.csv", ""), particles = case_particles(cases);
   const models::Hosts stored(halos, &particles), derived(halos, &bare);
   for (const char* name : {"rank_distance", "rank_speed", "rank_pericentre", "rank_radial"}) {
