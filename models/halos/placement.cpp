@@ -16,18 +16,20 @@ constexpr int bins_per_level = 25;
 // scale to any redshift and cosmology.
 
 /// The least variance of δ among the patches of one mass, over that of the field: the scatter of the barrier.
-constexpr double least_narrowing = 0.16;
+constexpr double least_narrowing = 0.13;
 /// Patches are at least this many radii of the heavier and of the lighter apart.
-constexpr double heavier_clearance = 0.75, lighter_clearance = 0.35;
+constexpr double heavier_clearance = 0.7, lighter_clearance = 0.35;
 /// Only halos above the non-linear mass keep others from their patches.
 constexpr double collapse_threshold = 1.686;
 /// Exclusion removes halos from dense regions. These restore the bias that is lost to heavier halos, and to
 /// those of the same mass.
-constexpr double loss_to_heavier = 0.95, loss_to_equals = 0.075;
+constexpr double loss_to_heavier = 0.65, loss_to_equals = 0.09;
 /// A halo draws in others from this far, and at most by this fraction of their distance.
-constexpr double infall_reach = 1.8, greatest_pull = 0.52;
+constexpr double infall_reach = 2, greatest_pull = 0.54;
 /// The speed of infall at one patch radius and the random motion at the centre, over a H f times that radius.
-constexpr double infall_speed = 1.05, random_speed = 0.85;
+constexpr double infall_speed = 1.1, random_speed = 0.5;
+/// At most this fraction of the Zel'dovich velocity is replaced.
+constexpr double greatest_mixing = 0.75;
 /// Within this distance the speed of infall rises no further.
 constexpr double infall_core = 0.3;
 
@@ -63,9 +65,9 @@ HaloPlacement::HaloPlacement(const Modes& density, const HaloAbundance& abundanc
       abundance_(abundance),
       halos_(halos),
       random_(random),
-      patches_(density.mesh().box, halos.size() / 2),
+      patches_(density.mesh().box, halos.size() / 4),
       spheres_(density.mesh().box, halos.size()),
-      infall_regions_(density.mesh().box, halos.size()) {
+      infall_regions_(density.mesh().box, halos.size() / 2) {
   const Background background(abundance.cosmology);
   const double z = abundance.spectrum.redshift;
   velocity_per_displacement_ = background.growth(z).rate * background.velocity_per_length(z);
@@ -170,7 +172,7 @@ void HaloPlacement::fall_in(Attempts attempts) const {
       const double falling =
           halos_[neighbour.owner].velocity[axis] + speed_per_distance * towards + dispersion * normals[axis];
       position = wrap(position + pull * towards, density_.mesh().box[axis]);
-      velocity += closeness * (falling - velocity);
+      velocity += greatest_mixing * closeness * (falling - velocity);
     }
   }
 }

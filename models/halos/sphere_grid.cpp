@@ -16,7 +16,7 @@ SphereGrid::SphereGrid(const Box& box, std::size_t cells)
     : cells_(mesh_in(box, std::llround(std::ranges::max(box.sides) *
                                        std::cbrt(static_cast<double>(cells) / box.volume())))),
       newest_(cells_.size()),
-      entries_(std::min(12 * cells + 64, most_entries)) {  // What is never used is never touched
+      entries_(std::min(32 * cells + 64, most_entries)) {  // What is never used is never touched
   for (std::size_t axis = 0; axis < 3; ++axis) {
     spacing_[axis] = cells_.spacing(axis);
     cells_per_length_[axis] = 1 / spacing_[axis];
