@@ -33,6 +33,20 @@ NumberRows rows_of_npy(const NpyFile& npy) {
   return {std::move(numbers), width};
 }
 
+/// A header with "i" and "j" lets those columns, and that of the values, stand anywhere among others.
+NumberRows rows_of_text(const Table& table) {
+  if (table.column_count() == 0) throw BadInput("{} holds no table", table.path());
+  const auto i = table.find("i"), j = table.find("j");
+  std::optional<std::size_t> value;
+  for (const char* name : {"value", "covariance", "cov"}) value = value ? value : table.find(name);
+  if (!i || !j || !value) return {table.numbers(), table.column_count()};
+  const std::vector<double> rows = table.reals(*i), columns = table.reals(*j), values = table.reals(*value);
+  std::vector<double> numbers;
+  for (std::size_t k = 0; k < rows.size(); ++k)
+    numbers.insert(numbers.end(), {rows[k], columns[k], values[k]});
+  return {std::move(numbers), 3};
+}
+
 std::size_t side_of(std::size_t count) {
   const auto side = static_cast<std::size_t>(std::llround(std::sqrt(static_cast<double>(count))));
   return side * side == count ? side : 0;
@@ -100,11 +114,8 @@ MatrixFile matrix_of(const std::string& path, const MatrixEntries& entries) {
 std::size_t MatrixFile::size() const { return side_of(numbers.size()); }
 
 MatrixFile read_matrix_file(const std::string& path, std::size_t expected_size) {
-  NumberRows rows = [&]() -> NumberRows {
-    if (const auto npy = NpyFile::open(path)) return rows_of_npy(*npy);
-    const Table table(path);
-    return {table.numbers(), table.column_count()};
-  }();
+  const std::optional<NpyFile> npy = NpyFile::open(path);
+  NumberRows rows = npy ? rows_of_npy(*npy) : rows_of_text(Table(path));
   if (has_index_column(rows)) {
     MatrixFile matrix{{}, "the file's first column is taken as an index"};
     for (std::size_t i = 0; i < rows.numbers.size(); ++i) {

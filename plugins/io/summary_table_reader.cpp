@@ -42,6 +42,7 @@ class SummaryReading {
   }
 
   SummaryTable run() && {
+    if (table_.column_count() == 0) throw BadInput("{} holds no table", path());
     take_facts();
     if (like_ != nullptr) summary_.axes = like_->axes;
     if (keys_.empty() && like_ == nullptr) {
@@ -242,6 +243,20 @@ class SummaryReading {
     return {axes.begin() + 1, axes.end()};
   }
 
+  /// Our own tables state their edges in a comment, which says more than the centres can.
+  void require_stated_edges(const SummaryAxis& axis) const {
+    const auto* stated = entries_.find<Array<double>>(axis.name + ".edges");
+    if (stated == nullptr) return;
+    for (const double edge : axis.edges) {
+      const auto is_same = [&](double other) { return std::abs(other - edge) <= 1e-4 * std::abs(edge); };
+      if (std::ranges::any_of(stated->items, is_same)) continue;
+      throw BadInput(
+          "{}: the model has an edge at {} = {:.6g}, but the table's edges are {:.6g}; give the model the "
+          "table's bins",
+          path(), axis.name, edge, fmt::join(stated->items, " "));
+    }
+  }
+
   /// The row of each bin, or of each bin of one of the columns that stand side by side.
   std::vector<std::size_t> rows_of_bins(std::vector<std::size_t> values,
                                         const std::vector<std::size_t>& errors, std::size_t count) {
@@ -260,6 +275,7 @@ class SummaryReading {
       std::iota(rows.begin(), rows.end(), 0);
       return rows;
     }
+    for (const SummaryAxis& axis : axes) require_stated_edges(axis);
     MatchedRows matched = match_rows(table_, count, axes, columns_for(axes, values));
     notes_ = std::move(matched.notes);
     return std::move(matched.rows);

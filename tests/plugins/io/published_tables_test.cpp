@@ -134,6 +134,11 @@ TEST_F(Published, OtherBinsAreRefusedWithTheLineAndTheCure) {
   EXPECT_REFUSED(table("200 1\n316 1\n501 1\n"), "runs from 200 to 501, outside every bin");
   EXPECT_REFUSED(table("0.158 0.251 1\n0.251 0.420 1\n0.420 0.631 1\n", R"("column": 2)"),
                  "line 2: the bin of rp is from 0.251 to 0.420, but the model's is from 0.25119 to 0.39811");
+  const Summary nearly = binned_model(0, 6, {}, [](double i) { return guo_edge(i + 0.05); });
+  call<Summary>("write_summary", fmt::format(R"({{"path": "{}"}})", scratch.path("own.txt")),
+                {{"summary", nearly}});
+  EXPECT_REFUSED(read<Summary>("read_summary", scratch.path("own.txt"), "", model),
+                 "an edge at rp = 0.158489");
   model = binned_model(20, 23, {}, [](double i) { return 5 * i; });
   EXPECT_REFUSED(table("103.5 1\n108.5 1\n113.5 1\n"), "other bins");
   model = binned_model(20, 23, {}, [](double i) { return i; });
@@ -200,6 +205,8 @@ TEST_F(Published, AMatrixMayBeListedByItsEntries) {
   EXPECT_THAT(matrix("1 1 2\n1 2 2\n2 2 9\n"), ElementsAre(1, 1, 2, 1, 2, 2, 2, 2, 9));
   EXPECT_THAT(matrix(",0,1,2\n0,4.0,1.0,0.0\n1,1.0,5.0,0.0\n2,0.0,0.0,6.0\n"),
               ElementsAre(4, 1, 0, 1, 5, 0, 0, 0, 6));
+  EXPECT_THAT(matrix("cov,remark,i,j\n4,a,0,0\n5,b,1,1\n6,c,2,2\n7,d,3,3\n", R"("rows": "1-3")"),
+              ElementsAre(5, 0, 0, 0, 6, 0, 0, 0, 7));
   EXPECT_REFUSED(matrix("0 0 2\n1 1 2\n2 2 2\n0 1 1\n"), "none for i = 0, j = 2");
   EXPECT_REFUSED(matrix("0 0 2\n1 1 2\n2 2 2\n1 1 1\n"), "i = 1, j = 1 twice");
 }
