@@ -67,7 +67,8 @@ TEST(Fit, TakesDataInASurveyAgainstAModelInABox) {
     const Summary data = statistic_of(type, shared + of_data, seen, randoms),
                   model = statistic_of(type, shared + of_model, boxed);
     const double residual = data.values[0] - model.values[0];
-    EXPECT_DOUBLE_EQ(fit_of(model, data), -residual * residual / 4) << type;  // Both are noisy
+    // The survey has no volume by which to scale the box's noise, so the covariance is used as given.
+    EXPECT_DOUBLE_EQ(fit_of(model, data), -residual * residual / 2) << type;
   }
 }
 
