@@ -141,3 +141,29 @@ def test_every_kind_of_prior_is_scipys_here_and_in_cobaya():
     assert cobaya.get_model(likelihood.to_cobaya()).logpost(point) == pytest.approx(
         expected + likelihood(point)
     )
+
+
+def test_a_posterior_with_a_changing_model_error_is_that_of_the_normalised_gaussian():
+    def growing(x: float) -> cosmoloom.Summary:
+        rows = np.array([[x]])
+        error = {"model_error": rows.T @ rows, "model_deviations": rows, "box_fingerprint": 1}
+        return cosmoloom.Summary("s", {"i": [0]}, [x], realisations=0, **error)
+
+    def measured(value):
+        return cosmoloom.Summary("s", {"i": [0]}, [value])
+
+    data = cosmoloom.concatenate([measured(1), measured(1.5)])
+    compared = {"model": "@both", "data": data, "covariance": cosmoloom.Covariance(data, 0.25 * np.eye(2))}
+    nodes = {
+        "one": {"type": growing, "x": "$x"},
+        "both": {"type": "concatenate", "summaries": ["@one", "@one"]},
+        "likelihood": {"type": "gaussian_likelihood", **compared},
+        "p": {"type": "mcmc", "likelihood": "@likelihood", "effective_samples": 1000},
+    }
+    posterior = Pipeline(nodes, parameters={"x": {"prior": [0, 5]}}, outputs="p").run()["p"]
+
+    grid = np.linspace(0, 5, 501)
+    weights = [stats.multivariate_normal([x, x], 0.25 * np.eye(2) + x**2).pdf([1, 1.5]) for x in grid]
+    mean = np.average(grid, weights=weights)
+    width = np.sqrt(np.average((grid - mean) ** 2, weights=weights))
+    assert posterior.mean("x") == pytest.approx(mean, abs=4 * width / np.sqrt(1000))
