@@ -21,9 +21,9 @@ constexpr double least_narrowing = 0.13;
 constexpr double heavier_clearance = 0.7, lighter_clearance = 0.35;
 /// Only halos above the non-linear mass keep others from their patches.
 constexpr double collapse_threshold = 1.686;
-/// Exclusion removes halos from dense regions. These restore the bias that is lost to heavier halos, and to
-/// those of the same mass.
-constexpr double loss_to_heavier = 0.65, loss_to_equals = 0.09;
+/// Exclusion removes halos from dense regions. These restore the bias that is lost to the patches of heavier
+/// halos, to their spheres if those are of 200 times the mean density, and to halos of the same mass.
+constexpr double loss_to_patches = 0.5, loss_to_spheres = 0.15, loss_to_equals = 0.09;
 /// A halo draws in others from this far, and at most by this fraction of their distance.
 constexpr double infall_reach = 2, greatest_pull = 0.54;
 /// The speed of infall at one patch radius and the random motion at the centre, over a H f times that radius.
@@ -110,6 +110,7 @@ HaloPlacement::BinRules HaloPlacement::rules_for(const HaloAbundance::Bin& bin) 
   const double own = bin.lagrangian_bias;
   // Lighter halos lose no more than those of the non-linear mass, and are spread over a wider range of δ.
   const double fading = std::min(collapse_threshold / bin.sigma, 1.0);
+  const double loss_to_heavier = loss_to_patches + loss_to_spheres * 200 / abundance_.overdensity;
   const double bias = own + loss_to_equals * std::max(own, 0.0) +
                       loss_to_heavier * fading * (collapsed_bias_ - collapsed_ * own);
   // The part of a patch's variance that the mesh does not resolve widens the range of the part that it does.
