@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """The clustering of galaxies in mock halos against that in an N-body box.
 
-For two HODs, the mean redshift-space wp of 20 boxes must be within 15% of that of the Bolshoi-Planck simulation at
-every radius. The simulation's is in COSMOLOOM_TEST_DATA.
+For two HODs, the mean redshift-space wp of 20 boxes must be within 15% of the Bolshoi-Planck simulation's
+at every radius. That is in COSMOLOOM_TEST_DATA, and has no noise from the galaxies' draws, so each box is
+populated three times and seen along each of its axes.
 """
 
 import json
@@ -36,17 +37,24 @@ def measure(seed: int, edges: list[float]) -> NDArray[np.float64]:
     """wp in one box, with a row for each HOD."""
     nodes: dict[str, Any] = {"halos": HALOS | {"seed": seed}}
     for name, hod in HODS.items():
-        nodes |= {
-            f"hod_{name}": {"type": "zheng07_occupation", "modulate_with_cenocc": True, **hod},
-            f"galaxies_{name}": {"type": "populate", "halos": "@halos", "tracers": [f"@hod_{name}"]},
-            f"observed_{name}": {"type": "redshift_space", "catalog": f"@galaxies_{name}"},
-            name: {"type": "projected_correlation", "catalog": f"@observed_{name}", "rp": edges, "pi_max": 40},
-        }
+        nodes[name] = {"type": "zheng07_occupation", "modulate_with_cenocc": True, **hod}
+        for los in "xyz":
+            view = name + los
+            nodes[f"galaxies_{view}"] = {"type": "populate", "halos": "@halos", "tracers": [f"@{name}"]}
+            nodes[f"observed_{view}"] = {"type": "redshift_space", "catalog": f"@galaxies_{view}", "los": los}
+            nodes[view] = {
+                "type": "projected_correlation",
+                "catalog": f"@observed_{view}",
+                "rp": edges,
+                "pi_max": 40,
+                "los": los,
+            }
+    outputs = [name + los for name in HODS for los in "xyz"]
     with tempfile.TemporaryDirectory() as folder:
         pipeline = Path(folder, "pipeline.json")
-        pipeline.write_text(json.dumps({"seed": seed, "nodes": nodes, "outputs": list(HODS)}))
+        pipeline.write_text(json.dumps({"seed": seed, "nodes": nodes, "outputs": outputs}))
         results = json.loads(subprocess.check_output([COMMAND, "run", pipeline, "--json"]))
-    return np.array([results[name]["values"] for name in HODS])
+    return np.array([np.mean([results[name + los]["values"] for los in "xyz"], axis=0) for name in HODS])
 
 
 def main() -> int:

@@ -76,8 +76,8 @@ def test_a_stopped_run_finishes_and_keeps_its_checkpoint(shell, release, printed
     checkpoint = {path: path.read_bytes() for path in (release / "stopped/cache").iterdir()}
     assert checkpoint
     found = json.loads(shell("cosmoloom run pipeline.json --output stopped --json", release).stdout)
-    # The seed gives other halos than in 0.1, so the two runs are two draws. With some 600 galaxies, their CDFs
-    # differ by about 0.03, and their posterior means by √2 standard deviations.
+    # The seed gives other halos than in 0.1, so the two runs are two draws. With some 850 galaxies, their
+    # CDFs differ by about 0.03, and their posterior means by √2 standard deviations.
     assert np.allclose(found["data"]["values"], printed["data"]["values"], rtol=0, atol=0.1)
     for name, stored in printed["posterior"]["parameters"].items():
         assert found["posterior"]["parameters"][name]["mean"] == pytest.approx(
