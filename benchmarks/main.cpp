@@ -15,7 +15,7 @@ using Entry = std::pair<std::string, Workload>;
 
 std::vector<Entry> all_workloads() {
   std::vector<Entry> entries;
-  for (const auto list : {knn_workloads, pair_workloads, hod_workloads}) {
+  for (const auto list : {knn_workloads, pair_workloads, hod_workloads, table_workloads}) {
     for (Workload& workload : list()) {
       const char* group = workload.goal > 0 ? "targets" : workload.peers.empty() ? "others" : "cliffs";
       entries.emplace_back(group, std::move(workload));

@@ -31,6 +31,7 @@ struct Workload {
 std::vector<Workload> knn_workloads();
 std::vector<Workload> pair_workloads();
 std::vector<Workload> hod_workloads();
+std::vector<Workload> table_workloads();
 /// Each job's one input is named by the extension of the file that it is written to and read from.
 std::vector<Workload> reading_workloads();
 std::vector<Workload> mesh_workloads();

@@ -1,10 +1,13 @@
 #include "models/inference/mcmc.hpp"
 
+#include <cosmoloom/parallel.hpp>
+
 #include <algorithm>
 #include <cmath>
 
 #include "models/inference/annealing.hpp"
 #include "models/inference/convergence.hpp"
+#include "models/inference/mixture.hpp"
 
 namespace cosmoloom::models {
 namespace {
@@ -89,12 +92,59 @@ class History {
     return worst;
   }
 
+  /// At most about `count`, spread evenly over the steps.
+  Points thinned(std::size_t count) const {
+    const std::size_t chains = traces_[0].size(), stride = block_count(steps() * chains, count) | 1;
+    Points points;
+    for (std::size_t i = 0; i < steps() * chains; i += stride) {
+      std::vector<double>& point = points.emplace_back();
+      for (const Points& trace : traces_) point.push_back(trace[i % chains][i / chains]);
+    }
+    return points;
+  }
+
   std::size_t steps() const { return traces_[0][0].size(); }
   const SampleTable& table() const { return table_; }
 
  private:
   SampleTable table_;
   std::vector<Points> traces_;  // [parameter][chain][step]
+};
+
+/// Takes small Gaussian steps, and jumps to draws from a mixture that is fitted to the chains so far. The
+/// mixture is fitted anew each time that they have doubled, so its changes die away (Roberts & Rosenthal 2007).
+class Stepper {
+ public:
+  Stepper(const Posterior& posterior, const Proposal& proposal, const Random& random)
+      : posterior_(posterior), proposal_(proposal), random_(random.stream("chains")) {}
+
+  /// Returns the fraction that moved.
+  double step(std::vector<Walker>& walkers, const History& history) {
+    if (history.steps() == next_fit_) refit(history);
+    if (!mixture_ || random_.stream("kinds of step").uniform(history.steps()) > jump_fraction_)
+      return metropolis_step(walkers, posterior_, proposal_, 1, random_, history.steps());
+    const double moved = jump_step(walkers, posterior_, *mixture_, random_, history.steps());
+    jumps_ += 1;
+    accepted_ += moved;
+    return moved;
+  }
+
+ private:
+  void refit(const History& history) {
+    // A jump that is accepted gives a new sample, and a small step about 0.3 / dimensions of one.
+    const double small_step = 0.3 / static_cast<double>(posterior_.parameters.size());
+    if (jumps_ > 0) jump_fraction_ = std::clamp(accepted_ / (accepted_ + jumps_ * small_step), 0.1, 0.8);
+    jumps_ = accepted_ = 0;
+    mixture_.emplace(history.thinned(8000), posterior_.parameters);
+    next_fit_ *= 2;
+  }
+
+  const Posterior& posterior_;
+  const Proposal& proposal_;
+  Random random_;
+  std::optional<Mixture> mixture_;
+  std::size_t next_fit_ = 200;
+  double jump_fraction_ = 0.5, jumps_ = 0, accepted_ = 0;
 };
 
 }  // namespace
@@ -107,14 +157,14 @@ Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, co
   warm_up(start, posterior, random.stream("warm-up"), reports);
 
   History history(posterior.parameters, start.walkers);
+  Stepper stepper(posterior, start.proposal, random);
   Convergence worst{};
   bool converged = false;
   double acceptance = 0, steps_needed = 0;
   SavingPace pace;
   for (std::size_t next_check = 200; !converged && history.steps() < settings.max_steps;) {
     try {
-      acceptance += metropolis_step(start.walkers, posterior, start.proposal, 1, random.stream("chains"),
-                                    history.steps());
+      acceptance += stepper.step(start.walkers, history);
     } catch (...) {
       if (history.steps() > 0) reports.unfinished(history.table().samples);
       throw;

@@ -106,18 +106,23 @@ void Proposal::adapt(double acceptance) { scale *= std::exp(acceptance - 0.3); }
 
 double metropolis_step(std::vector<Walker>& walkers, const Posterior& posterior, const Proposal& proposal,
                        double beta, const Random& random, std::uint64_t step) {
-  const Random moves = random.stream("moves"), verdicts = random.stream("verdicts");
+  const Random moves = random.stream("moves");
   Points points = points_of(walkers);
   for (std::size_t w = 0; w < walkers.size(); ++w) {
     std::vector<double> move = unit_normals(points[w].size(), moves, w, step);
     proposal.shape.colour(move);
     for (std::size_t p = 0; p < move.size(); ++p) points[w][p] += proposal.scale * move[p];
   }
-  std::vector<Walker> tried = posterior.evaluate(std::move(points));
+  return accept_or_stay(walkers, posterior.evaluate(std::move(points)), beta, {}, random, step);
+}
+
+double accept_or_stay(std::vector<Walker>& walkers, std::vector<Walker> tried, double beta,
+                      std::span<const double> hastings, const Random& random, std::uint64_t step) {
+  const Random verdicts = random.stream("verdicts");
   double moved = 0;
   for (std::size_t w = 0; w < walkers.size(); ++w) {
     const double gain = beta * (tried[w].log_likelihood() - walkers[w].log_likelihood()) +
-                        tried[w].log_prior - walkers[w].log_prior;
+                        tried[w].log_prior - walkers[w].log_prior + (hastings.empty() ? 0 : hastings[w]);
     if (!(std::log(verdicts.uniform(w, step)) < gain)) continue;
     walkers[w] = std::move(tried[w]);
     moved += 1;

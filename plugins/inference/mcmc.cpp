@@ -14,6 +14,8 @@ struct Mcmc {
       "Samples the posterior of every parameter with a prior by Metropolis chains, until they have "
       "converged.";
 
+  static constexpr int version = 2;
+
   Sampling sampling;
   Option<std::int64_t> chains{
       "chains", "Number of chains, which step side by side", {.fallback = 8, .min = 2, .max = 4096}};

@@ -4,6 +4,11 @@
 
 namespace cosmoloom::io {
 
+/// The runtime quotes an option of this name if one of the node's files is missing.
+struct SourceOption : Option<std::optional<std::string>> {
+  SourceOption() : Option("source", "Where the file is published, to be quoted if it is missing") {}
+};
+
 /// A reader's option `path`: one file, or {"each": ...}, an ensemble with a file for each member.
 struct Paths {
   std::vector<std::string> paths;

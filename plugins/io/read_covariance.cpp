@@ -6,6 +6,7 @@
 
 #include "covariance_block.hpp"
 #include "models/inference/published.hpp"
+#include "each_file.hpp"
 #include "own_formats.hpp"
 #include "summary_table.hpp"
 
@@ -63,6 +64,7 @@ struct ReadCovariance {
       "path",
       "The matrix: text with its rows in lines of any length, lines of \"i j value\", a .npy file or a run's "
       "results. Without it, the errors are taken as independent"};
+  SourceOption source;
   OptionalInput<Summary> like{
       "like", "The data that a text file's matrix describes, in all their bins or in those not masked"};
   Option<std::optional<std::int64_t>> mocks{"mocks",

@@ -27,6 +27,7 @@ struct ReadSummary {
       "results.";
 
   Option<Paths> path{"path", "The file"};
+  SourceOption source;
   OptionalModelInput<Summary> like{"like",
                                    "A model whose bins the table is matched to, so that its scales may be "
                                    "rounded or any centres of the bins, its rows more or in any order, or "

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include <filesystem>
 #include <set>
 
@@ -13,8 +14,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Needs a file of halos, and has a test of its own.
+// These need files of the user's, and have tests of their own.
 constexpr auto from_file = "hod_recovery_from_file.json";
+constexpr auto sdss = "sdss_hod.json", sdss_multipoles = "sdss_hod_multipoles.json";
 
 /// The arguments that run a shipped pipeline at the size that tiny.json gives for `shrunk_like`.
 std::vector<std::string> tiny_run(const std::string& config, const std::string& shrunk_like) {
@@ -31,7 +33,7 @@ std::set<std::string> shipped_configs() {
     if (entry.path().extension() == ".json")
       names.insert(entry.path().lexically_relative(source_path("configs")));
   }
-  names.erase(from_file);
+  for (const char* name : {from_file, sdss, sdss_multipoles}) names.erase(name);
   return names;
 }
 
@@ -93,6 +95,57 @@ TEST(HodRecovery, AModelWithNoGalaxiesIsRejectedAndTheChainsGoOn) {
   EXPECT_EQ(finished.status, 0);
   EXPECT_THAT(finished.err,
               HasSubstr("rejected by node \"likelihood\" (gaussian_likelihood): the model has no objects"));
+}
+
+/// Writes power laws in the layout of Guo et al.'s files, with errors of 30%, and gives the arguments that fit them.
+std::vector<std::string> sdss_run(const Scratch& scratch, const std::string& config) {
+  std::string table, covariance;
+  std::array<double, 48> errors{};
+  for (int bin = 0; bin < 12; ++bin) {
+    const double r = 1.29 * std::pow(10, -1 + 0.2 * bin), wp = 130 * std::pow(r, -0.85), xi = 14 / r;
+    table += fmt::format("{} {} {} {} {}\n", r, wp, xi, xi, xi);
+    for (int block = 0; block < 4; ++block) errors.at(12 * block + bin) = 0.3 * (block == 0 ? wp : 3 * xi);
+  }
+  for (std::size_t i = 0; i < errors.size() * errors.size(); ++i)
+    covariance += fmt::format("{}\n", i % 49 == 0 ? std::pow(errors.at(i / 49), 2) : 0);
+  std::vector<std::string> arguments = tiny_run(config, config);
+  arguments.insert(arguments.end(), {"--set", "nodes.data.path=" + scratch.write("wpxi", table), "--set",
+                                     "nodes.covariance.path=" + scratch.write("wpxicov", covariance)});
+  return arguments;
+}
+
+TEST(SdssHod, FitsAPublishedTableAlikeOnAnyThreadsAndShowsNoTruth) {
+  const Scratch scratch;
+  std::set<std::string> printed;
+  for (const std::string threads : {"1", "3"}) {
+    std::vector<std::string> arguments = sdss_run(scratch, sdss);
+    arguments.insert(arguments.end(), {"--threads", threads});
+    const Finished finished = run_command(arguments);
+    ASSERT_EQ(finished.status, 0) << finished.err;
+    EXPECT_THAT(finished.err, HasSubstr("sample variance"));
+    printed.insert(finished.out);
+  }
+  ASSERT_EQ(printed.size(), 1);
+  const Json posterior = Json::parse(*printed.begin())["posterior"];
+  EXPECT_NEAR(posterior["derived"]["number_density"]["mean"].get<double>(), 1.16e-3, 2e-4);
+  EXPECT_EQ(posterior["derived"].size(), 4);
+  EXPECT_EQ(posterior["best_fit"]["dof"], 6);
+  EXPECT_TRUE(posterior["parameters"]["logMmin"].value("truth", Json()).is_null());
+}
+
+TEST(SdssHod, AddsTheMultipolesAndTheVelocityBias) {
+  const Scratch scratch;
+  std::vector<std::string> arguments = sdss_run(scratch, sdss_multipoles);
+  arguments.insert(arguments.end(), {"--set", "nodes.multipole_data.path=" + scratch.path("wpxi")});
+  const Finished finished = run_command(arguments);
+  ASSERT_EQ(finished.status, 0) << finished.err;
+  EXPECT_EQ(Json::parse(finished.out)["posterior"]["best_fit"]["dof"], 41 - 7);
+}
+
+TEST(SdssHod, SaysWhereItsMissingDataArePublished) {
+  const Finished finished = run_command({"run", source_path("configs/sdss_hod.json")});
+  EXPECT_EQ(finished.status, 2);
+  EXPECT_THAT(finished.err, AllOf(HasSubstr("there is no file"), HasSubstr("Guo et al. 2015"), HasSubstr("--set nodes.data.path=")));
 }
 
 }  // namespace

@@ -242,9 +242,20 @@ def test_an_installed_tree_that_was_moved_uses_its_own_package(fitted, tmp_path)
     assert "/* installed */" in (folder / "report.html").read_text()
 
 
+def measurements(folder, config):
+    """Writes power laws in the layout of Guo et al.'s files, and gives the settings that name them."""
+    r = 0.129 * 10 ** (0.2 * np.arange(12))
+    columns = [130 * r**-0.85, 14 / r, 14 / r, 14 / r]
+    np.savetxt(folder / "wpxi", np.column_stack([r, *columns]))
+    np.savetxt(folder / "wpxicov", np.diag((0.5 * np.concatenate(columns)) ** 2))
+    readers = ["data", "multipole_data"] if "multipoles" in config else ["data"]
+    return [*(f"nodes.{name}.path={folder}/wpxi" for name in readers), f"nodes.covariance.path={folder}/wpxicov"]
+
+
 @pytest.mark.parametrize("config", CONFIGS)
 def test_every_shipped_pipeline_gives_a_report(config, tmp_path):
-    folder = run(ROOT / "configs" / config, tmp_path, *(f"--set={word}" for word in TINY.get(config, [])))
+    settings = TINY.get(config, []) + (measurements(tmp_path, config) if config.startswith("sdss") else [])
+    folder = run(ROOT / "configs" / config, tmp_path, *(f"--set={word}" for word in settings))
     page, results = Page(write_report(folder)), open_results(folder)
     # So few realisations may leave a Fisher matrix singular.
     assert all(

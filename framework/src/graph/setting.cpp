@@ -38,6 +38,18 @@ std::optional<double> computed(const std::string& text, const std::string& path,
   return source.computed[path] = formula({});
 }
 
+/// Ends the message for a missing file, if the node whose option is at `path` says where the file is from.
+std::string where_published(const Document& document, const std::string& path) {
+  constexpr std::string_view prefix = "nodes.";
+  if (!path.starts_with(prefix)) return {};
+  const std::string node = path.substr(prefix.size(), path.find('.', prefix.size()) - prefix.size());
+  const Json::json_pointer place(fmt::format("/nodes/{}/source", node));
+  const Json& root = document.root();
+  if (!root.contains(place) || !root[place].is_string()) return {};
+  return fmt::format("; get it, and give its place with --set {}=FILE. Its source is {}", path,
+                     root[place].get<std::string>());
+}
+
 }  // namespace
 
 std::string describe(const detail::Range& range) {
@@ -103,7 +115,7 @@ std::string Setting::input_file() const {
   const std::string path = fs::path(source_->document.origin(path_).folder) / text();
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
-  if (text().empty() || status.type() == fs::file_type::not_found) fail("there is no file \"{}\"", path);
+  if (text().empty() || status.type() == fs::file_type::not_found) fail("there is no file \"{}\"{}", path, where_published(source_->document, path_));
   if (error) fail("{}: {}", path, error.message());
   if (!fs::is_regular_file(status) && !fs::is_directory(status)) {
     fail("{} is a pipe or a device, which cannot be read twice; save its content to a file", path);

@@ -74,6 +74,22 @@ std::string describe(const SummaryAxis& axis) {
   return fmt::format("[{:.10g}]", fmt::join(axis.edges.empty() ? axis.values : axis.edges, ", "));
 }
 
+/// A row for each bin of a band, whose first axis is that of the percentiles.
+std::string percentiles_side_by_side(const Summary& band) {
+  std::string text = "#";
+  for (const SummaryAxis& axis : std::span(band.axes).subspan(1)) text += fmt::format("{:>11} ", axis.name);
+  for (const double percentile : band.axes[0].values) text += fmt::format("{:>10}% ", percentile);
+  text.back() = '\n';
+  const std::size_t bins = band.values.size() / std::max<std::size_t>(band.axes[0].size(), 1);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    const std::vector<std::string> places = places_of(band, bin);
+    text += fmt::format(" {:>11}", fmt::join(std::span(places).subspan(1), " "));
+    for (std::size_t i = bin; i < band.values.size(); i += bins) text += fmt::format(" {:>11.4g}", band.values[i]);
+    text += "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 ModelError ModelError::of(Shared<double> covariance) {
@@ -176,6 +192,7 @@ std::string Summary::text() const {
     if (const auto* whole = std::get_if<std::int64_t>(&item))
       text += fmt::format("# {} = {}\n", name, *whole);
   }
+  if (axes.size() > 1 && axes[0].name == "percentile" && mask.empty()) return text + percentiles_side_by_side(*this);
   text += "#";
   for (const SummaryAxis& axis : axes) text += fmt::format("{:>11} ", axis.name);
   text += fmt::format("{:>17}{}\n", "value", mask.empty() ? "" : " mask");

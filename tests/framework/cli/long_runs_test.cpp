@@ -168,6 +168,16 @@ TEST_F(Ranks, OneLargeCountIsTheSameOnOneTwoAndThree) {
        R"(outputs=["ddknn", "knn", "xi"])"});
 }
 
+TEST_F(Ranks, ATableOfPairsIsTheSameOnOneTwoAndThree) {
+  // Enough halos for their pairs to be shared out.
+  expect_the_same_on_all(
+      {R"(nodes.halos={"type": "mock_halos", "box": 160, "redshift": 0, "min_mass": 1.5e11, "mesh": 16,
+          "cosmology": {"Omega_m": 0.3, "Omega_b": 0.05, "h": 0.7, "n_s": 0.96, "sigma8": 0.8}})",
+       R"(nodes.table={"type": "tabulate_pairs", "halos": "@halos", "r": [0.5, 1], "oversampling": 0.006,
+          "regions_per_side": 2})",
+       R"(outputs=["table"])"});
+}
+
 TEST_F(Ranks, AFaultOnAnyRankEndsTheJobWithItsMessage) {
   for (const int rank : {0, 2}) {
     const Finished finished =

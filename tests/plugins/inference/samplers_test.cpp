@@ -6,6 +6,7 @@
 
 #include "graph/call.hpp"
 #include "models/inference/convergence.hpp"
+#include "models/inference/mixture.hpp"
 #include "support/files.hpp"
 #include "targets.hpp"
 
@@ -42,6 +43,29 @@ TEST(Mcmc, RecoversACurvedTargetFromEitherStart) {
     expect_marginal(samples, "x0", 0, 1);
     expect_marginal(samples, "x1", 0.5, std::sqrt(0.25 + 0.5));
   }
+}
+
+TEST(Mixture, ItsDrawsFollowItsDensityAndReachBothClumpsOfItsPoints) {
+  std::mt19937_64 engine(1);
+  std::normal_distribution<double> normal;
+  models::Points points;
+  for (int i = 0; i < 400; ++i) points.push_back({i % 10 == 0 ? 10 + 0.5 * normal(engine) : normal(engine)});
+  const std::vector<Parameter> parameters{{.name = "x", .prior = Prior::uniform(-50, 50)}};
+  const models::Mixture mixture(points, parameters);
+  const std::vector<double> cuts{-2, 0, 1, 5, 10, 11};
+  std::vector<double> integrals(cuts.size()), counts(cuts.size());
+  double total = 0;
+  for (int i = -4000; i < 4000; ++i) {
+    const double x = (i + 0.5) / 100, density = std::exp(mixture.log_density(std::vector{x}));
+    const double drawn = mixture.draw(Random(1), 0, i + 4000)[0];
+    total += density;
+    for (std::size_t c = 0; c < cuts.size(); ++c) {
+      integrals[c] += x < cuts[c] ? density : 0;
+      counts[c] += drawn < cuts[c] ? 1 : 0;
+    }
+  }
+  for (std::size_t c = 0; c < cuts.size(); ++c) EXPECT_NEAR(counts[c] / 8000, integrals[c] / total, 0.02);
+  EXPECT_NEAR(counts[3] / 8000, 0.8, 0.1);
 }
 
 TEST(Mcmc, MultipliesByThePrior) {

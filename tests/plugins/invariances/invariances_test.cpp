@@ -267,7 +267,7 @@ TEST(Cases, HoldEveryNodeThatMakesASummaryOfObjectsOrFields) {
       missing.push_back(type);
     }
   }
-  EXPECT_THAT(missing, testing::ElementsAre("survey_density")) << "which passes another node's values on";
+  EXPECT_THAT(missing, testing::ElementsAre("mean_occupation", "survey_density")) << "whose values use no positions";
 }
 
 }  // namespace

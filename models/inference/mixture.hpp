@@ -1,0 +1,38 @@
+#pragma once
+
+#include "models/inference/posterior.hpp"
+
+namespace cosmoloom::models {
+
+/// A sum of Student-t distributions that resembles some samples, but has heavier tails. A draw from it can take
+/// a chain anywhere in a curved posterior, or into a narrow tail, which small steps reach only slowly.
+class Mixture {
+ public:
+  /// Fits Gaussians to the points by expectation-maximisation, with as many as the points can determine.
+  Mixture(const Points& points, std::span<const Parameter> parameters);
+
+  std::vector<double> draw(const Random& random, std::uint64_t id, std::uint64_t step) const;
+  /// Up to a constant.
+  double log_density(std::span<const double> point) const;
+
+ private:
+  struct Component {
+    double weight;
+    std::vector<double> mean;
+    Cholesky shape;
+    double log_height;  ///< ln(weight / sqrt(det))
+  };
+
+  /// The squared distance from a component's mean, in its widths.
+  static double distance(const Component& component, std::span<const double> point, std::vector<double>& scratch);
+  void update(const Points& points, const std::vector<std::vector<double>>& memberships, const Moments& whole);
+
+  std::vector<Component> components_;
+};
+
+/// One Metropolis-Hastings step for each walker to an independent draw from `mixture`, in one batch. Returns the
+/// fraction that moved.
+double jump_step(std::vector<Walker>& walkers, const Posterior& posterior, const Mixture& mixture,
+                 const Random& random, std::uint64_t step);
+
+}  // namespace cosmoloom::models
