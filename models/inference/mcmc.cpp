@@ -112,7 +112,7 @@ class History {
 };
 
 /// Takes small Gaussian steps, and jumps to draws from a mixture that is fitted to the chains so far. The
-/// mixture is fitted anew each time that they have doubled, so its changes die away (Roberts & Rosenthal 2007).
+/// mixture is fitted anew each time that they have grown by half, so its changes die away (Roberts & Rosenthal 2007).
 class Stepper {
  public:
   Stepper(const Posterior& posterior, const Proposal& proposal, const Random& random)
@@ -135,8 +135,9 @@ class Stepper {
     const double small_step = 0.3 / static_cast<double>(posterior_.parameters.size());
     if (jumps_ > 0) jump_fraction_ = std::clamp(accepted_ / (accepted_ + jumps_ * small_step), 0.1, 0.8);
     jumps_ = accepted_ = 0;
-    mixture_.emplace(history.thinned(8000), posterior_.parameters);
-    next_fit_ *= 2;
+    const Points points = history.thinned(20000);
+    mixture_ = Mixture(mixture_ ? mixture_->leaning_to_tails(points, 4000) : points, posterior_.parameters);
+    next_fit_ += next_fit_ / 2;
   }
 
   const Posterior& posterior_;

@@ -122,6 +122,24 @@ double Mixture::log_density(std::span<const double> point) const {
   return highest + std::log(sum);
 }
 
+Points Mixture::leaning_to_tails(const Points& points, std::size_t count) const {
+  // For a Gaussian in a few dimensions this widens each by a fifth; in many it must be less.
+  const double power = std::min(0.3, 1.5 / static_cast<double>(points[0].size()));
+  std::vector<double> weights;
+  for (const std::vector<double>& point : points) weights.push_back(-power * log_density(point));
+  const double least = std::ranges::min(weights);
+  double sum = 0;
+  for (double& weight : weights) sum += weight = std::exp(std::min(weight - least, 5.0));
+
+  const double spacing = sum / static_cast<double>(std::min(count, points.size()));
+  Points chosen;
+  double due = spacing / 2;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (due -= weights[i]; due < 0; due += spacing) chosen.push_back(points[i]);
+  }
+  return chosen;
+}
+
 double jump_step(std::vector<Walker>& walkers, const Posterior& posterior, const Mixture& mixture,
                  const Random& random, std::uint64_t step) {
   const Random draws = random.stream("jumps");

@@ -15,6 +15,10 @@ class Mixture {
   /// Up to a constant.
   double log_density(std::span<const double> point) const;
 
+  /// At most `count` of the points, with those preferred, and repeated, where this mixture is thin. One that is
+  /// fitted to them reaches further into the tails that the chains have only begun to enter.
+  Points leaning_to_tails(const Points& points, std::size_t count) const;
+
  private:
   struct Component {
     double weight;
