@@ -34,21 +34,21 @@ HaloAbundance halo_abundance(const LinearSpectrum& spectrum, const Cosmology& co
   at_edges.erase(std::ranges::find(at_edges, 0), at_edges.end());
 
   const double overdensity = mean_overdensity(definition, cosmology, spectrum.redshift);
-  // M200m / M for a typical NFW profile. A halo has one patch, however its mass is defined.
+  // M200m / M for a typical NFW profile. A halo has one patch and one bias, however its mass is defined.
   const double collapsed_per_mass = std::pow(overdensity / 200, 0.27);
   std::vector<HaloAbundance::Bin> bins(std::max<std::size_t>(at_edges.size(), 1) - 1);
   parallel_for(bins.size(), [&](std::size_t i) {
     const int number = lowest + static_cast<int>(i);
     const double mass = mass_at(number + 0.5), log_ratio = std::log(at_edges[i + 1] / at_edges[i]);
     const double patch_radius = lagrangian_radius(mass * collapsed_per_mass, cosmology);
+    const double sigma = rms_in_spheres(spectrum, patch_radius);
     bins[i] = {.number = number,
                .log_ratio = log_ratio,
                .density = (at_edges[i + 1] - at_edges[i]) / log_ratio * std::numbers::ln10 /
                           HaloAbundance::bins_per_decade,
-               .lagrangian_bias =
-                   halo_bias(rms_in_spheres(spectrum, lagrangian_radius(mass, cosmology)), overdensity) - 1,
+               .lagrangian_bias = halo_bias(sigma) - 1,
                .patch_radius = patch_radius,
-               .sigma = rms_in_spheres(spectrum, patch_radius),
+               .sigma = sigma,
                .concentration = halo_concentration(mass, definition, cosmology, spectrum.redshift)};
   });
   std::ranges::reverse(bins);

@@ -112,7 +112,8 @@ class History {
 };
 
 /// Takes small Gaussian steps, and jumps to draws from a mixture that is fitted to the chains so far. The
-/// mixture is fitted anew each time that they have grown by half, so its changes die away (Roberts & Rosenthal 2007).
+/// mixture is fitted anew each time that they have grown by half, so its changes die away (Roberts &
+/// Rosenthal 2007).
 class Stepper {
  public:
   Stepper(const Posterior& posterior, const Proposal& proposal, const Random& random)

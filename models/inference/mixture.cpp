@@ -19,8 +19,9 @@ std::vector<std::vector<double>> first_memberships(Points points, const Cholesky
   for (std::size_t c = 0; c < count; ++c) {
     const std::vector<double>& centre = points[std::ranges::max_element(nearest) - nearest.begin()];
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const double square = std::inner_product(centre.begin(), centre.end(), points[i].begin(), 0.0, std::plus(),
-                                               [](double a, double b) { return (a - b) * (a - b); });
+      const double square =
+          std::inner_product(centre.begin(), centre.end(), points[i].begin(), 0.0, std::plus(),
+                             [](double a, double b) { return (a - b) * (a - b); });
       if (square < nearest[i]) owner[i] = c;
       nearest[i] = std::min(nearest[i], square);
     }
@@ -35,7 +36,8 @@ std::vector<std::vector<double>> first_memberships(Points points, const Cholesky
 Mixture::Mixture(const Points& points, std::span<const Parameter> parameters) {
   const std::size_t size = parameters.size();
   const Moments whole = regular_moments(points, parameters);
-  const std::size_t count = std::clamp<std::size_t>(points.size() / (8 * size * size + 64), 1, most_components);
+  const std::size_t count =
+      std::clamp<std::size_t>(points.size() / (8 * size * size + 64), 1, most_components);
   std::vector<std::vector<double>> memberships = first_memberships(points, {whole.covariance, size}, count);
   std::vector<double> scratch;
   for (int round = 1;; ++round) {
@@ -54,14 +56,16 @@ Mixture::Mixture(const Points& points, std::span<const Parameter> parameters) {
   }
   // A chain sticks where the mixture is too thin, so small components are proposed more than they are due.
   double sum = 0;
-  for (Component& component : components_) sum += component.weight += 0.3 / static_cast<double>(components_.size());
+  for (Component& component : components_)
+    sum += component.weight += 0.3 / static_cast<double>(components_.size());
   for (Component& component : components_) {
     component.weight /= sum;
     component.log_height = std::log(component.weight) - component.shape.log_determinant() / 2;
   }
 }
 
-void Mixture::update(const Points& points, const std::vector<std::vector<double>>& memberships, const Moments& whole) {
+void Mixture::update(const Points& points, const std::vector<std::vector<double>>& memberships,
+                     const Moments& whole) {
   const std::size_t size = whole.mean.size();
   components_.clear();
   for (const std::vector<double>& own : memberships) {
@@ -88,7 +92,8 @@ void Mixture::update(const Points& points, const std::vector<std::vector<double>
   }
 }
 
-double Mixture::distance(const Component& component, std::span<const double> point, std::vector<double>& scratch) {
+double Mixture::distance(const Component& component, std::span<const double> point,
+                         std::vector<double>& scratch) {
   scratch.resize(point.size());
   std::ranges::transform(point, component.mean, scratch.begin(), std::minus());
   component.shape.whiten(scratch);
@@ -115,7 +120,8 @@ double Mixture::log_density(std::span<const double> point) const {
   const double power = static_cast<double>(point.size() + student_freedom) / 2;
   std::vector<double> scratch, logs;
   for (const Component& component : components_)
-    logs.push_back(component.log_height - power * std::log1p(distance(component, point, scratch) / student_freedom));
+    logs.push_back(component.log_height -
+                   power * std::log1p(distance(component, point, scratch) / student_freedom));
   const double highest = std::ranges::max(logs);
   double sum = 0;
   for (const double log : logs) sum += std::exp(log - highest);

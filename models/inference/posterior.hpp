@@ -81,8 +81,8 @@ struct Proposal {
 double metropolis_step(std::vector<Walker>& walkers, const Posterior& posterior, const Proposal& proposal,
                        double beta, const Random& random, std::uint64_t step);
 
-/// Moves each walker to the point that it `tried` by the Metropolis-Hastings rule, and returns the fraction that
-/// moved. `hastings` is ln q(back) - ln q(forth) for each, or empty for a symmetric proposal.
+/// Moves each walker to the point that it `tried` by the Metropolis-Hastings rule, and returns the fraction
+/// that moved. `hastings` is ln q(back) - ln q(forth) for each, or empty for a symmetric proposal.
 double accept_or_stay(std::vector<Walker>& walkers, std::vector<Walker> tried, double beta,
                       std::span<const double> hastings, const Random& random, std::uint64_t step);
 

@@ -77,7 +77,9 @@ std::size_t bins_between(std::string_view name, std::span<const double> edges) {
 
 SummaryAxis separation_axis(std::string_view name, const std::vector<double>& edges) {
   SummaryAxis axis{.name = std::string(name),
-                   .unit = name == "mu" ? "" : name == "theta" ? "degrees" : "Mpc/h",
+                   .unit = name == "mu"      ? ""
+                           : name == "theta" ? "degrees"
+                                             : "Mpc/h",
                    .values = std::vector<double>(bins_between(name, edges)),
                    .edges = edges};
   for (std::size_t i = 0; i < axis.values.size(); ++i) axis.values[i] = (edges[i] + edges[i + 1]) / 2;

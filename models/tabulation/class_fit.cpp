@@ -4,7 +4,8 @@
 
 namespace cosmoloom::models {
 
-ClassFit::ClassFit(const Hosts& hosts, const ClassifiedHalos& halos, std::size_t of_class, std::size_t terms, int power)
+ClassFit::ClassFit(const Hosts& hosts, const ClassifiedHalos& halos, std::size_t of_class, std::size_t terms,
+                   int power)
     : hosts_(&hosts), halos_(&halos), cell_(halos.classes.cell(of_class)), terms_(terms), power_(power) {
   for (std::size_t p = 1; p < terms; ++p) {
     const double range = cell_.most(p) - cell_.least(p);

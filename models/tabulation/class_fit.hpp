@@ -9,14 +9,16 @@ namespace cosmoloom::models {
 /// Turns sums over a class's sites into coefficients of the moments in `OccupationSums`.
 ///
 /// Within a class, a mean number is taken to be (M / M̄)^power times a linear function of the properties.
-/// That function is the one whose moments over the sites equal the true ones, which also makes up for thinning.
+/// That function is the one whose moments over the sites equal the true ones, which also makes up for
+/// thinning.
 class ClassFit {
  public:
   static constexpr std::size_t most_terms = 4;
   using Terms = std::array<double, most_terms>;
 
   /// With `terms` of 1 the properties are left out, and the halos may come from other classes too.
-  ClassFit(const Hosts& hosts, const ClassifiedHalos& halos, std::size_t of_class, std::size_t terms, int power);
+  ClassFit(const Hosts& hosts, const ClassifiedHalos& halos, std::size_t of_class, std::size_t terms,
+           int power);
 
   /// The functions whose combination is fitted, at a halo.
   Terms basis(std::size_t halo) const;

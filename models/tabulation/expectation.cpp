@@ -20,8 +20,8 @@ double beyond(double particles, double mean) {
   return sum;
 }
 
-/// The fraction of satellites for which a halo has too few particles. `populate` puts them on the NFW profile,
-/// and the table on particles. Halos with no particle at all are on the profile in both.
+/// The fraction of satellites for which a halo has too few particles. `populate` puts them on the NFW
+/// profile, and the table on particles. Halos with no particle at all are on the profile in both.
 double fraction_without_particles(const PairTable& table, const OccupationSums& sums, std::size_t tracers) {
   double all = 0, without = 0;
   const double* sample = table.supply.data();
@@ -57,8 +57,9 @@ class Expectation {
       }
     }
     for_each_pair([&](std::size_t t, std::size_t u) {
-      pairs_ += counts_[t] * counts_[u] - sums.total(sums.products(t, u)) + sums.total(sums.central_pairs(t, u)) +
-                sums.total(sums.central_pairs(u, t)) + sums.total(sums.satellite_pairs(t, u));
+      pairs_ += counts_[t] * counts_[u] - sums.total(sums.products(t, u)) +
+                sums.total(sums.central_pairs(t, u)) + sums.total(sums.central_pairs(u, t)) +
+                sums.total(sums.satellite_pairs(t, u));
     });
   }
 
@@ -71,9 +72,13 @@ class Expectation {
     std::vector<double> values(table_.statistic.size());
     for_each_pair([&](std::size_t t, std::size_t u) {
       const double times = t == u ? 2 : 1;
-      table_.central_pairs.add(sums.central_pairs(t, u), terms_, centrals_[t], satellites_[u], times / pairs_, values);
-      if (t != u) table_.central_pairs.add(sums.central_pairs(u, t), terms_, centrals_[u], satellites_[t], 1 / pairs_, values);
-      table_.satellite_pairs.add(sums.satellite_pairs(t, u), terms_, satellites_[t], satellites_[u], 1 / pairs_, values);
+      table_.central_pairs.add(sums.central_pairs(t, u), terms_, centrals_[t], satellites_[u], times / pairs_,
+                               values);
+      if (t != u)
+        table_.central_pairs.add(sums.central_pairs(u, t), terms_, centrals_[u], satellites_[t], 1 / pairs_,
+                                 values);
+      table_.satellite_pairs.add(sums.satellite_pairs(t, u), terms_, satellites_[t], satellites_[u],
+                                 1 / pairs_, values);
     });
     return values;
   }
@@ -82,14 +87,17 @@ class Expectation {
     const std::vector<double> first = moments(first_);
     std::vector<double> values = table_.two_halo(first, &first_ == &second_ ? first : moments(second_));
     const double ratio = count(first_) * count(second_) / pairs_;
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = ratio * values[i] + (ratio - 1) * table_.statistic.uniform(i);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = ratio * values[i] + (ratio - 1) * table_.statistic.uniform(i);
     return values;
   }
 
   ClassFractions fractions() const {
     const std::size_t classes = table_.classes.size();
-    ClassFractions fractions{std::vector<double>(2 * classes), std::vector<double>(2 * classes), std::vector<double>(2 * classes)};
-    const auto add = [&](std::vector<double>& to, std::size_t kind, std::span<const double> moments, double total) {
+    ClassFractions fractions{std::vector<double>(2 * classes), std::vector<double>(2 * classes),
+                             std::vector<double>(2 * classes)};
+    const auto add = [&](std::vector<double>& to, std::size_t kind, std::span<const double> moments,
+                         double total) {
       for (std::size_t c = 0; c < classes; ++c) to[kind * classes + c] += moments[c * terms_] / total;
     };
     for (const auto& [selected, to] : {std::pair(&first_, &fractions.first), {&second_, &fractions.second}}) {
@@ -125,7 +133,8 @@ class Expectation {
     const double per_galaxy = 1 / count(selected);
     for (const std::size_t t : selected) {
       auto item = all.begin();
-      for (const auto& [weights, own] : {std::pair(&centrals_[t], sums.centrals(t)), {&satellites_[t], sums.satellites(t)}}) {
+      for (const auto& [weights, own] :
+           {std::pair(&centrals_[t], sums.centrals(t)), {&satellites_[t], sums.satellites(t)}}) {
         for (const double weight : *weights) {
           for (const double moment : own) *item++ += per_galaxy * weight * moment;
         }
@@ -166,16 +175,19 @@ Summary expected_correlation(const PairTable& table, Tracers tracers, const Trac
   for (const SummaryAxis& axis : summary.axes) shape.push_back(axis.size());
   summary.extras.set("one_halo", Array<double>{shape, std::move(one_halo)})
       .set("two_halo", Array<double>{std::move(shape), std::move(two_halo)});
-  if (sample_variance) summary.model_error = table.regions.value().sample_variance(expectation.fractions(), summary.values);
+  if (sample_variance)
+    summary.model_error = table.regions.value().sample_variance(expectation.fractions(), summary.values);
 
-  const double without = table.supply.empty() ? 0 : fraction_without_particles(table, expectation.sums, tracers.size());
+  const double without =
+      table.supply.empty() ? 0 : fraction_without_particles(table, expectation.sums, tracers.size());
   if (without > 0.05) {
     throw Impossible(R"(over 5% of the satellites would find no free particle in their halo, which a table )"
                      R"(cannot represent; give tabulate_pairs more "particles", or none)");
   }
   if (without > 0.005) {
-    summary.caveat = R"(over 0.5% of the satellites would find no free particle in their halo, but the table )"
-                     R"(puts them on particles; give tabulate_pairs more "particles")";
+    summary.caveat =
+        R"(over 0.5% of the satellites would find no free particle in their halo, but the table )"
+        R"(puts them on particles; give tabulate_pairs more "particles")";
   }
   return summary;
 }

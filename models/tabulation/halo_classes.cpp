@@ -27,8 +27,10 @@ std::vector<Places> mass_bins(std::span<const double> masses, std::size_t bins) 
   std::vector<Places> parts;
   std::size_t begin = 0;
   for (std::size_t bin = 1; bin <= bins; ++bin) {
-    const double edge = masses.front() * std::pow(10, dex * static_cast<double>(bin) / static_cast<double>(bins));
-    const std::size_t end = bin == bins ? masses.size() : std::ranges::lower_bound(masses, edge) - masses.begin();
+    const double edge =
+        masses.front() * std::pow(10, dex * static_cast<double>(bin) / static_cast<double>(bins));
+    const std::size_t end =
+        bin == bins ? masses.size() : std::ranges::lower_bound(masses, edge) - masses.begin();
     if (end == begin) continue;
     Places& part = parts.emplace_back(end - begin);
     std::iota(part.begin(), part.end(), static_cast<std::uint32_t>(begin));
@@ -38,7 +40,8 @@ std::vector<Places> mass_bins(std::span<const double> masses, std::size_t bins) 
 }
 
 /// Cuts each part at quantiles of a property. Equal values stay together.
-std::vector<Places> divided(const std::vector<Places>& parts, std::span<const double> property, std::size_t most) {
+std::vector<Places> divided(const std::vector<Places>& parts, std::span<const double> property,
+                            std::size_t most) {
   std::vector<Places> finer;
   for (const Places& part : parts) {
     std::vector<double> values, edges;
@@ -49,7 +52,8 @@ std::vector<Places> divided(const std::vector<Places>& parts, std::span<const do
     std::vector<Places> pieces(bins);
     for (const std::uint32_t halo : part)
       pieces[std::ranges::upper_bound(edges, property[halo]) - edges.begin()].push_back(halo);
-    std::ranges::copy_if(pieces, std::back_inserter(finer), [](const Places& piece) { return !piece.empty(); });
+    std::ranges::copy_if(pieces, std::back_inserter(finer),
+                         [](const Places& piece) { return !piece.empty(); });
   }
   return finer;
 }
@@ -72,7 +76,8 @@ class CellBuilder {
     const auto is_low = [&](std::uint32_t halo) {
       return coordinates_[axis][halo] < middle || coordinates_[axis][halo] == least;
     };
-    const auto low = static_cast<std::size_t>(std::stable_partition(halos.begin(), halos.end(), is_low) - halos.begin());
+    const auto low =
+        static_cast<std::size_t>(std::stable_partition(halos.begin(), halos.end(), is_low) - halos.begin());
     const std::size_t half = cells_.size() / stride;
     cells_[index * stride + 1] = static_cast<double>(half);
     cells_.resize((half + 2) * stride);
@@ -169,16 +174,22 @@ Record HaloClasses::to_record() const {
   Record record;
   if (!properties.empty()) record.set("properties", properties);
   if (redshift) record.set("redshift", *redshift);
-  return record.set("bias", bias).set("cells", cells).set("light_end", std::vector{light_end.mass, light_end.per_log_mass, light_end.slope}).set("light_properties", light_properties);
+  return record.set("bias", bias)
+      .set("cells", cells)
+      .set("light_end", std::vector{light_end.mass, light_end.per_log_mass, light_end.slope})
+      .set("light_properties", light_properties);
 }
 
 HaloClasses HaloClasses::from_record(const Record& record) {
-  HaloClasses classes{.bias = record.numbers("bias"), .cells = record.numbers("cells"), .light_properties = record.numbers("light_properties")};
+  HaloClasses classes{.bias = record.numbers("bias"),
+                      .cells = record.numbers("cells"),
+                      .light_properties = record.numbers("light_properties")};
   const std::vector<double> end = record.numbers("light_end");
   if (const auto* names = record.find<std::vector<std::string>>("properties")) classes.properties = *names;
   if (const auto* redshift = record.find<double>("redshift")) classes.redshift = *redshift;
   const std::size_t stride = HaloCell::stride(classes.axes()), count = classes.cells.size() / stride;
-  bool whole = classes.size() > 0 && count >= classes.size() && classes.cells.size() % stride == 0 && end.size() == 3 && classes.light_properties.size() == classes.properties.size();
+  bool whole = classes.size() > 0 && count >= classes.size() && classes.cells.size() % stride == 0 &&
+               end.size() == 3 && classes.light_properties.size() == classes.properties.size();
   for (std::size_t i = 0; whole && i < count; ++i) {
     const double half = classes.cells[i * stride + 1];
     whole = half == 0 || (half > static_cast<double>(i) && half + 1 < static_cast<double>(count));

@@ -12,9 +12,10 @@ std::vector<std::size_t> axes_of(const Occupation& tracer, const HaloClasses& cl
   for (const std::string& name : tracer.properties) {
     const auto found = std::ranges::find(classes.properties, name);
     if (found == classes.properties.end() && !(name == "redshift" && classes.redshift)) {
-      throw BadInput(R"(the occupation of "{0}" depends on the halos' "{1}", which the table lacks; add "{1}" )"
-                     R"(to "properties" of tabulate_pairs)",
-                     tracer.tracer, name);
+      throw BadInput(
+          R"(the occupation of "{0}" depends on the halos' "{1}", which the table lacks; add "{1}" )"
+          R"(to "properties" of tabulate_pairs)",
+          tracer.tracer, name);
     }
     axes.push_back(1 + static_cast<std::size_t>(found - classes.properties.begin()));
   }
@@ -47,7 +48,9 @@ class HaloMeans {
       values[3 * t] = std::min(checked(tracers_[t]->centrals(host(t)), t, "centrals"), no_central);
       no_central -= values[3 * t];
     }
-    const auto chance = [&](std::size_t central) { return central < count_ ? values[3 * central] : no_central; };
+    const auto chance = [&](std::size_t central) {
+      return central < count_ ? values[3 * central] : no_central;
+    };
     const auto given = [&](std::size_t t, std::size_t central) -> double& {
       return given_central_[t * (count_ + 1) + central];
     };
@@ -58,7 +61,8 @@ class HaloMeans {
       double mean = no_central * alone;
       for (std::size_t c = 0; c < count_; ++c) {
         const bool differs = tracer.conformity && chance(c) > 0;
-        given(t, c) = differs ? checked(tracer.satellites(halo, tracers_[c]->tracer), t, "satellites") : alone;
+        given(t, c) =
+            differs ? checked(tracer.satellites(halo, tracers_[c]->tracer), t, "satellites") : alone;
         mean += chance(c) * given(t, c);
       }
       values[3 * t + 1] = mean;
@@ -93,8 +97,8 @@ class HaloMeans {
   std::vector<double> properties_, given_central_;
 };
 
-/// Averages over a cell from its centre, its two ends on each axis and some corners, with weights that are exact
-/// for a quadratic: Simpson's rule, for the halos' own distribution.
+/// Averages over a cell from its centre, its two ends on each axis and some corners, with weights that are
+/// exact for a quadratic: Simpson's rule, for the halos' own distribution.
 class CellRule {
  public:
   CellRule(const HaloClasses& classes, Tracers tracers)
@@ -130,7 +134,9 @@ class CellRule {
       halo_.point[a] = cell.mean(a);
 
       const double per_range = 1 / (below + above), weight = cell.covariance(a, a) / (below * above);
-      const auto bend = [&](std::size_t f) { return (above * low[f] + below * high[f]) * per_range - centre[f]; };
+      const auto bend = [&](std::size_t f) {
+        return (above * low[f] + below * high[f]) * per_range - centre[f];
+      };
       for (std::size_t f = 0; f < functions_; ++f) {
         estimate[f] += weight * bend(f);
         estimate[(a + 1) * functions_ + f] = (high[f] - low[f]) * per_range;
@@ -138,7 +144,8 @@ class CellRule {
       for (std::size_t f = 0; f < 3 * tracers_; f += 1 + f % 3) {
         const auto [least, most] = std::minmax({low[f], centre[f], high[f]});
         // A function that starts within the cell has a kink there, however straight it looks.
-        if (least == 0 || std::abs(bend(f)) > 0.1 * most) roughness[f] += std::max(std::abs(bend(f)), 0.05 * most);
+        if (least == 0 || std::abs(bend(f)) > 0.1 * most)
+          roughness[f] += std::max(std::abs(bend(f)), 0.05 * most);
       }
       for (std::size_t b = mass ? 1 : 0; b < a; ++b) {
         if (has_range(cell, b)) add_mixed_term(cell, a, b, estimate);
@@ -151,9 +158,12 @@ class CellRule {
     return cell.least(axis) < cell.mean(axis) && cell.mean(axis) < cell.most(axis);
   }
 
-  double* at_end(std::size_t axis, bool high) { return &values_[(2 + 2 * axis + (high ? 1 : 0)) * functions_]; }
+  double* at_end(std::size_t axis, bool high) {
+    return &values_[(2 + 2 * axis + (high ? 1 : 0)) * functions_];
+  }
 
-  /// The covariance of two coordinates times the mixed derivative, from the two corners that they lean toward.
+  /// The covariance of two coordinates times the mixed derivative, from the two corners that they lean
+  /// toward.
   void add_mixed_term(const HaloCell& cell, std::size_t a, std::size_t b, double* estimate) {
     const double covariance = cell.covariance(a, b);
     const auto end = [&](std::size_t axis, bool high) { return high ? cell.most(axis) : cell.least(axis); };
@@ -192,7 +202,8 @@ OccupationSums::OccupationSums(const HaloClasses& classes, Tracers tracers)
   std::vector<double> estimates(classes.size() * stride), totals(functions);
   for (std::size_t c = 0; c < classes.size(); ++c) {
     rule.estimate(classes.cell(c), &estimates[c * stride]);
-    for (std::size_t f = 0; f < functions; ++f) totals[f] += classes.cell(c).count() * estimates[c * stride + f];
+    for (std::size_t f = 0; f < functions; ++f)
+      totals[f] += classes.cell(c).count() * estimates[c * stride + f];
   }
 
   std::vector<std::size_t> waiting;
@@ -202,7 +213,8 @@ OccupationSums::OccupationSums(const HaloClasses& classes, Tracers tracers)
     const HaloCell whole = classes.cell(c);
     for (HaloCell cell = whole;;) {
       bool rough = false;
-      for (std::size_t f = 0; f < 3 * tracers_; ++f) rough |= cell.count() * roughness[f] > tolerance * totals[f];
+      for (std::size_t f = 0; f < 3 * tracers_; ++f)
+        rough |= cell.count() * roughness[f] > tolerance * totals[f];
       if (rough && cell.first_half() > 0) {
         waiting.insert(waiting.end(), {cell.first_half(), cell.first_half() + 1});
       } else {
@@ -211,7 +223,8 @@ OccupationSums::OccupationSums(const HaloClasses& classes, Tracers tracers)
           moments[0] += cell.count() * estimate[f];
           for (std::size_t p = 1; p < terms_; ++p) {
             double moment = estimate[f] * (cell.mean(p) - whole.mean(p));
-            for (std::size_t a = 0; a < terms_; ++a) moment += estimate[(a + 1) * functions + f] * cell.covariance(a, p);
+            for (std::size_t a = 0; a < terms_; ++a)
+              moment += estimate[(a + 1) * functions + f] * cell.covariance(a, p);
             moments[p] += cell.count() * moment;
           }
         }
@@ -249,7 +262,8 @@ void GalaxyCensus::describe(Record& extras) const {
       .set("linear_bias", bias / galaxies);
 }
 
-std::vector<MeanOccupation> occupation_at(std::span<const double> masses, const HaloClasses& classes, Tracers tracers) {
+std::vector<MeanOccupation> occupation_at(std::span<const double> masses, const HaloClasses& classes,
+                                          Tracers tracers) {
   const std::vector<double> no_halos(HaloCell::stride(1));
   CellRule rule(classes, tracers);
   std::vector<double> estimate(rule.estimate_size());
@@ -259,7 +273,8 @@ std::vector<MeanOccupation> occupation_at(std::span<const double> masses, const 
     for (std::size_t c = 0; c < classes.size() && (c == 0 || classes.cell(c).least(0) <= masses[m]); ++c)
       nearest = classes.cell(c);
     rule.estimate(nearest, estimate.data(), masses[m]);
-    for (std::size_t t = 0; t < tracers.size(); ++t) means[t * masses.size() + m] = {estimate[3 * t], estimate[3 * t + 1]};
+    for (std::size_t t = 0; t < tracers.size(); ++t)
+      means[t * masses.size() + m] = {estimate[3 * t], estimate[3 * t + 1]};
   }
   return means;
 }
@@ -270,7 +285,8 @@ std::vector<std::string> missing_halos_warnings(const HaloClasses& classes, Trac
   for (std::size_t t = 0; t < tracers.size(); ++t) {
     std::vector<double> properties;
     for (const std::size_t axis : axes_of(*tracers[t], classes))
-      properties.push_back(axis < classes.axes() ? classes.light_properties[axis - 1] : classes.redshift.value_or(0));
+      properties.push_back(axis < classes.axes() ? classes.light_properties[axis - 1]
+                                                 : classes.redshift.value_or(0));
     const double galaxies = sums.total(sums.centrals(t)) + sums.total(sums.satellites(t));
     if (auto warning = missing_halos_warning(classes.light_end, *tracers[t], properties, galaxies))
       warnings.push_back(std::move(*warning));

@@ -28,7 +28,9 @@ class OccupationSums {
   /// Of pairs of a central of `t` and a satellite of `u`.
   std::span<const double> central_pairs(std::size_t t, std::size_t u) const { return moments(pair(t, u)); }
   /// Of ordered pairs of distinct satellites.
-  std::span<const double> satellite_pairs(std::size_t t, std::size_t u) const { return moments(pair(t, u) + 1); }
+  std::span<const double> satellite_pairs(std::size_t t, std::size_t u) const {
+    return moments(pair(t, u) + 1);
+  }
   /// Of ⟨N_t⟩ ⟨N_u⟩.
   std::span<const double> products(std::size_t t, std::size_t u) const { return moments(pair(t, u) + 2); }
 
@@ -54,9 +56,10 @@ struct GalaxyCensus {
   void describe(Record& extras) const;
 };
 
-/// ⟨N|M⟩ as [tracer][mass]. Properties are averaged over the halos of nearly that mass in `classes`, which must
-/// not be divided by them, and may have no class if the tracers depend on mass alone.
-std::vector<MeanOccupation> occupation_at(std::span<const double> masses, const HaloClasses& classes, Tracers tracers);
+/// ⟨N|M⟩ as [tracer][mass]. Properties are averaged over the halos of nearly that mass in `classes`, which
+/// must not be divided by them, and may have no class if the tracers depend on mass alone.
+std::vector<MeanOccupation> occupation_at(std::span<const double> masses, const HaloClasses& classes,
+                                          Tracers tracers);
 
 /// One for each tracer that needs halos lighter than the classes have.
 std::vector<std::string> missing_halos_warnings(const HaloClasses& classes, Tracers tracers);

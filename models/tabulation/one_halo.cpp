@@ -111,17 +111,20 @@ class HaloPairs {
   /// For about `pairs` pairs of satellites, or for that many satellites around a central.
   void draw(std::size_t halo, double pairs) {
     const bool central = kind_ == GalaxyKind::central;
-    const auto wanted = static_cast<std::size_t>(std::ceil(central ? pairs : std::max(std::sqrt(pairs), pairs / 24)));
+    const auto wanted =
+        static_cast<std::size_t>(std::ceil(central ? pairs : std::max(std::sqrt(pairs), pairs / 24)));
     // A second satellite finds no particle in a halo that has one.
     const bool off_particles = !central && sampler_.particles(halo) == 1;
     for (std::size_t v = 0; v < second_.size(); ++v) {
       off_particles ? sampler_.draw_on_profile(halo, second_placements_[v], wanted, second_draws_, second_[v])
-                    : sampler_.draw(GalaxyKind::satellite, halo, second_placements_[v], wanted, second_draws_, second_[v]);
+                    : sampler_.draw(GalaxyKind::satellite, halo, second_placements_[v], wanted, second_draws_,
+                                    second_[v]);
     }
     for (std::size_t v = 0; v < first_.size(); ++v)
       sampler_.draw(kind_, halo, first_placements_[v], wanted, first_draws_, first_[v]);
 
-    partners_ = static_cast<std::size_t>(std::ceil((central ? 4 : 1) * pairs / static_cast<double>(second_[0].size())));
+    partners_ = static_cast<std::size_t>(
+        std::ceil((central ? 4 : 1) * pairs / static_cast<double>(second_[0].size())));
     order_.resize(second_[0].size());
     for (std::size_t i = 0; i < order_.size(); ++i) {
       const std::size_t j = (shuffle_.bits(sampler_.hosts().keys[halo], i) >> 32) * (i + 1) >> 32;
@@ -178,7 +181,8 @@ std::vector<double> pairs_by_class(const TableSources& sources, GalaxyKind kind)
   }
   const double budget = sources.oversampling * sources.oversampling * (central ? 4e6 : 3e7);
   const double scale = budget / std::accumulate(pairs.begin(), pairs.end(), 0.0);
-  for (double& count : pairs) count = std::max({count * scale, 0.02 * budget / static_cast<double>(pairs.size()), 64.0});
+  for (double& count : pairs)
+    count = std::max({count * scale, 0.02 * budget / static_cast<double>(pairs.size()), 64.0});
   return pairs;
 }
 
@@ -190,18 +194,23 @@ OneHaloTerms tabulate_one_halo(const TableSources& sources, const PlacementGrid&
   const std::size_t classes = sources.halos.classes.size(), terms = sources.halos.classes.axes();
   const std::size_t seconds = grid.satellites().size(), firsts = central ? grid.centrals().size() : seconds;
   const std::size_t slots = statistic.size(), block = terms * slots, width = firsts * seconds * block;
-  require_memory(static_cast<double>(classes) * static_cast<double>(width) * sizeof(double), "the one-halo terms");
+  require_memory(static_cast<double>(classes) * static_cast<double>(width) * sizeof(double),
+                 "the one-halo terms");
   const std::vector<double> pairs = pairs_by_class(sources, kind);
 
   const auto fill = [&](std::size_t c, std::span<double> coefficients) {
     const std::vector<std::uint32_t>& members = sources.halos.members[c];
-    const std::size_t used = std::clamp<std::size_t>(static_cast<std::size_t>(pairs[c] / (central ? 4 : 16)), 1, members.size());
+    const std::size_t used =
+        std::clamp<std::size_t>(static_cast<std::size_t>(pairs[c] / (central ? 4 : 16)), 1, members.size());
     HaloPairs drawn(sources, grid, kind);
     PairHistogram histogram(statistic, sources.sampler.box());
-    std::vector fits(firsts * seconds, ClassFit(sources.sampler.hosts(), sources.halos, c, terms, central ? 1 : 2));
+    std::vector fits(firsts * seconds,
+                     ClassFit(sources.sampler.hosts(), sources.halos, c, terms, central ? 1 : 2));
     std::vector<ClassFit::Terms> sums(fits.size() * slots);
     // Two satellites can change places, so half of their blocks are enough.
-    const auto source_of = [&](std::size_t b) { return central ? b : std::min(b, b % seconds * seconds + b / seconds); };
+    const auto source_of = [&](std::size_t b) {
+      return central ? b : std::min(b, b % seconds * seconds + b / seconds);
+    };
     for (std::size_t i = 0; i < used; ++i) {
       const std::uint32_t halo = members[(2 * i + 1) * members.size() / (2 * used)];
       const ClassFit::Terms basis = fits[0].basis(halo);
@@ -210,7 +219,8 @@ OneHaloTerms tabulate_one_halo(const TableSources& sources, const PlacementGrid&
         if (source_of(b) != b) continue;
         fits[b].add(halo, drawn.bin(b / seconds, b % seconds, histogram));
         for (std::size_t slot = 0; slot < slots; ++slot) {
-          for (std::size_t t = 0; t < terms; ++t) sums[b * slots + slot][t] += basis[t] * histogram.sums[slot];
+          for (std::size_t t = 0; t < terms; ++t)
+            sums[b * slots + slot][t] += basis[t] * histogram.sums[slot];
         }
       }
     }
@@ -219,7 +229,8 @@ OneHaloTerms tabulate_one_halo(const TableSources& sources, const PlacementGrid&
       for (std::size_t slot = 0; slot < slots; ++slot) {
         const ClassFit::Terms own = fits[source_of(b)].coefficients(sums[source_of(b) * slots + slot]);
         const double scale = statistic.scale_of(slot) * sources.sampler.box().volume();
-        for (std::size_t t = 0; t < terms; ++t) coefficients[b * block + t * slots + statistic.place_of(slot)] = scale * own[t];
+        for (std::size_t t = 0; t < terms; ++t)
+          coefficients[b * block + t * slots + statistic.place_of(slot)] = scale * own[t];
       }
     }
   };

@@ -16,7 +16,7 @@ struct PairTable {
   TabulatedStatistic statistic;
   HaloClasses classes;
   PlacementGrid grid;
-  double volume;  ///< (Mpc/h)³
+  double volume;      ///< (Mpc/h)³
   std::string space;  ///< In words, such as "redshift space along z"
 
   QuadraticForms two_halo{};

@@ -12,7 +12,7 @@ namespace {
 /// Pair counts are linear in a parameter whose `spacing` is 0. In the others they are smooth functions of
 /// ln(x^power + floor) / power, with nodes about `spacing` apart.
 struct PlacementAxis {
-  double GalaxyPlacement::*member;
+  double GalaxyPlacement::* member;
   double spacing = 0, power = 1, floor = 0;
 
   double stretched(double x) const {
@@ -52,12 +52,13 @@ constexpr std::size_t velocity_axes = 2, first_rank_axis = 5, most_placements = 
                  tracer.tracer, name, value,
                  nodes.size() == 1 ? fmt::format("was made for {} = {}", name, nodes[0])
                                    : fmt::format("covers {} to {}", nodes.front(), nodes.back()),
- name == "s" ? "s_distance" : name);
+                 name == "s" ? "s_distance" : name);
 }
 
 }  // namespace
 
-PlacementGrid::PlacementGrid(Values values, bool velocities) : nodes_(std::move(values)), velocities_(velocities) {
+PlacementGrid::PlacementGrid(Values values, bool velocities)
+    : nodes_(std::move(values)), velocities_(velocities) {
   double preference = 0, satellites = 1;
   for (std::size_t a = 0; a < names.size(); ++a) {
     std::vector<double>& nodes = nodes_[a];
@@ -69,12 +70,16 @@ PlacementGrid::PlacementGrid(Values values, bool velocities) : nodes_(std::move(
     if (a > 0) satellites *= static_cast<double>(nodes.size());
   }
   if (preference > 1) {
-    throw BadInput("|s| + |s_v| + |s_p| + |s_r| reaches {:.3g}, but above 1 some particles have a negative "
-                   "weight, which a table cannot represent", preference);
+    throw BadInput(
+        "|s| + |s_v| + |s_p| + |s_r| reaches {:.3g}, but above 1 some particles have a negative "
+        "weight, which a table cannot represent",
+        preference);
   }
   if (satellites > most_placements || nodes_[0].size() > most_placements) {
-    throw BadInput("the grid has {:.0f} placements of satellites and {} of centrals, but the limit is {}; fix "
-                   "some parameters or narrow their ranges", satellites, nodes_[0].size(), most_placements);
+    throw BadInput(
+        "the grid has {:.0f} placements of satellites and {} of centrals, but the limit is {}; fix "
+        "some parameters or narrow their ranges",
+        satellites, nodes_[0].size(), most_placements);
   }
 }
 
@@ -100,7 +105,8 @@ GalaxyPlacement PlacementGrid::typical() const {
   return placement;
 }
 
-std::vector<double> PlacementGrid::weights(const Occupation& tracer, std::size_t begin, std::size_t end) const {
+std::vector<double> PlacementGrid::weights(const Occupation& tracer, std::size_t begin,
+                                           std::size_t end) const {
   std::vector<double> all{1};
   for (std::size_t a = begin; a < end; ++a) {
     const PlacementAxis& axis = placement_axes[a];
@@ -108,7 +114,8 @@ std::vector<double> PlacementGrid::weights(const Occupation& tracer, std::size_t
     const bool idle = (a < velocity_axes && !velocities_) ||
                       (axis.member == &GalaxyPlacement::exp_scale && tracer.placement.exp_frac == 0);
     const double value = idle ? nodes[0] : tracer.placement.*axis.member;
-    if (!(value >= nodes.front() - 1e-9 && value <= nodes.back() + 1e-9)) refuse_outside(tracer, names[a], value, nodes);
+    if (!(value >= nodes.front() - 1e-9 && value <= nodes.back() + 1e-9))
+      refuse_outside(tracer, names[a], value, nodes);
     if (nodes.size() == 1) continue;
 
     std::vector<double> places, lagrange(nodes.size(), 1.0);

@@ -31,7 +31,9 @@ class PlacementGrid {
 
   // The weight of each of the above. They throw `BadInput`, naming the parameter, outside the grid.
   std::vector<double> central_weights(const Occupation& tracer) const { return weights(tracer, 0, 1); }
-  std::vector<double> satellite_weights(const Occupation& tracer) const { return weights(tracer, 1, names.size()); }
+  std::vector<double> satellite_weights(const Occupation& tracer) const {
+    return weights(tracer, 1, names.size());
+  }
 
   Record to_record() const;
   static PlacementGrid from_record(const Record& record);

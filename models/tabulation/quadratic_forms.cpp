@@ -24,7 +24,8 @@ void symmetric_products(const float* a, const float* b, std::size_t terms, float
 }
 
 /// Every target keeps the same 32 partial sums, and none fuses a multiply with an add.
-void dot_rows(const float* rows, std::size_t count, std::size_t length, const float* vector, double* results) {
+void dot_rows(const float* rows, std::size_t count, std::size_t length, const float* vector,
+              double* results) {
   constexpr hn::CappedTag<float, 16> d;
   constexpr std::size_t width = hn::MaxLanes(d), parts = QuadraticForms::lanes / width;
   for (std::size_t row = 0; row < count; ++row, rows += length) {
@@ -36,9 +37,11 @@ void dot_rows(const float* rows, std::size_t count, std::size_t length, const fl
         sums[p] = Add(sums[p], Mul(LoadU(d, rows + i + p * width), LoadU(d, vector + i + p * width)));
     }
     HWY_ALIGN float halves[QuadraticForms::lanes / 2];
-    for (std::size_t p = 0; p < parts / 2; ++p) Store(Add(sums[p], sums[p + parts / 2]), d, halves + p * width);
+    for (std::size_t p = 0; p < parts / 2; ++p)
+      Store(Add(sums[p], sums[p + parts / 2]), d, halves + p * width);
     float quarters[4];
-    for (std::size_t i = 0; i < 4; ++i) quarters[i] = (halves[i] + halves[i + 4]) + (halves[i + 8] + halves[i + 12]);
+    for (std::size_t i = 0; i < 4; ++i)
+      quarters[i] = (halves[i] + halves[i + 4]) + (halves[i + 8] + halves[i + 12]);
     results[row] = (quarters[0] + quarters[1]) + (quarters[2] + quarters[3]);
   }
 }

@@ -7,8 +7,8 @@
 
 namespace cosmoloom::models {
 
-/// Symmetric bilinear forms of two vectors, each with an optional linear part. They are evaluated in float, in
-/// an order that is the same on every processor.
+/// Symmetric bilinear forms of two vectors, each with an optional linear part. They are evaluated in float,
+/// in an order that is the same on every processor.
 ///
 /// A form is one row: the lower triangle of its matrix with the diagonal halved, the linear part, and zeros.
 struct QuadraticForms {

@@ -102,13 +102,16 @@ class RegionBuilder {
       terms.add(moments, classes.axes(), first, second, 1 / totals_[signed_size(column)], values);
       for (std::size_t region = 0; region < regions_; ++region) {
         for (std::size_t place = 0; place < values.size(); ++place)
-          row(region, place)[forms.first_linear() + column - groups_] = fraction(region, column) * values[place];
+          row(region, place)[forms.first_linear() + column - groups_] =
+              fraction(region, column) * values[place];
       }
     }
   }
 
  private:
-  double& fraction(std::size_t region, std::size_t column) { return fractions(signed_size(region), signed_size(column)); }
+  double& fraction(std::size_t region, std::size_t column) {
+    return fractions(signed_size(region), signed_size(column));
+  }
   double* row(std::size_t region, std::size_t place) {
     return &rows(signed_size(region), signed_size(place * forms.row_length()));
   }
@@ -133,7 +136,8 @@ class RegionBuilder {
   Eigen::RowVectorXd totals_;
 };
 
-/// Takes from each column its mean and its regression on `halos`, and makes up for those two degrees of freedom.
+/// Takes from each column its mean and its regression on `halos`, and makes up for those two degrees of
+/// freedom.
 void centre_columns(ByRegion& rows, const Eigen::VectorXd& halos) {
   const Eigen::VectorXd density = (halos.array() - halos.mean()).matrix().normalized();
   const Eigen::RowVectorXd mean = rows.colwise().mean();
@@ -146,14 +150,17 @@ void centre_columns(ByRegion& rows, const Eigen::VectorXd& halos) {
 
 }  // namespace
 
-RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid, const OneHaloTerms& central_pairs,
-                             const OneHaloTerms& satellite_pairs, std::size_t regions_per_side) {
+RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid,
+                             const OneHaloTerms& central_pairs, const OneHaloTerms& satellite_pairs,
+                             std::size_t regions_per_side) {
   RegionBuilder builder(sources, regions_per_side);
   const Occupation typical{.tracer = {}, .placement = grid.typical()};
   for (const Band& band : bands_of(sources, 1.0 / 16)) {
     double sites = 0;
-    for (std::size_t c = 0; c < band.centrals.size(); ++c) sites += band.centrals[c].chance * sources.halos.classes.cell(c).count();
-    builder.add_two_halo(band, typical.placement, even_sites(sources, builder.grouping, static_cast<std::size_t>(sites / 2)));
+    for (std::size_t c = 0; c < band.centrals.size(); ++c)
+      sites += band.centrals[c].chance * sources.halos.classes.cell(c).count();
+    builder.add_two_halo(band, typical.placement,
+                         even_sites(sources, builder.grouping, static_cast<std::size_t>(sites / 2)));
   }
   const std::vector<double> satellites = grid.satellite_weights(typical);
   builder.add_one_halo(central_pairs, 1, grid.central_weights(typical), satellites);
@@ -165,7 +172,8 @@ RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& g
   Buffer<float> rows(static_cast<std::size_t>(builder.rows.size()));
   std::transform(builder.rows.data(), builder.rows.data() + rows.size(), rows.begin(),
                  [](double element) { return static_cast<float>(element); });
-  RegionTable table{{builder.grouping.group_of.begin(), builder.grouping.group_of.end()}, builder.forms,
+  RegionTable table{{builder.grouping.group_of.begin(), builder.grouping.group_of.end()},
+                    builder.forms,
                     {galaxies.data(), galaxies.data() + galaxies.size()}};
   table.forms.rows = std::move(rows);
   for (const double count : builder.halos)
@@ -173,7 +181,8 @@ RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& g
   return table;
 }
 
-ModelError RegionTable::sample_variance(const ClassFractions& fractions, std::span<const double> values) const {
+ModelError RegionTable::sample_variance(const ClassFractions& fractions,
+                                        std::span<const double> values) const {
   const std::size_t classes = group_of.size(), groups = forms.terms / 2, size = values.size();
   const auto merged = [&](const std::vector<double>& by_class) {
     std::vector<double> sums(2 * groups);
@@ -189,7 +198,8 @@ ModelError RegionTable::sample_variance(const ClassFractions& fractions, std::sp
   const Eigen::Index regions = signed_size(deviations.size() / size), terms = signed_size(forms.terms);
   Eigen::Map<ByRegion> rows(deviations.data(), regions, signed_size(size));
   // A region with more galaxies also raises the number of all pairs.
-  const Eigen::VectorXd both = Eigen::VectorXd::Map(first.data(), terms) + Eigen::VectorXd::Map(second.data(), terms);
+  const Eigen::VectorXd both =
+      Eigen::VectorXd::Map(first.data(), terms) + Eigen::VectorXd::Map(second.data(), terms);
   const Eigen::VectorXd surplus = ByRegion::Map(galaxies.data(), regions, terms) * both;
   rows.noalias() -= surplus * Eigen::RowVectorXd::Map(values.data(), rows.cols());
 
@@ -211,7 +221,8 @@ Record RegionTable::to_record() const {
 
 RegionTable RegionTable::from_record(const Record& record, std::size_t classes, std::size_t values) {
   const Shared<std::int64_t>& groups = record.get<Array<std::int64_t>>("group_of").items;
-  if (groups.size() != classes || std::ranges::min(groups) < 0 || std::ranges::max(groups) >= std::ssize(groups))
+  if (groups.size() != classes || std::ranges::min(groups) < 0 ||
+      std::ranges::max(groups) >= std::ssize(groups))
     throw BadInput("the table's groups of classes are damaged");
   const auto terms = 2 * static_cast<std::size_t>(std::ranges::max(groups) + 1);
   RegionTable table{{groups.begin(), groups.end()},

@@ -13,7 +13,8 @@
 
 namespace cosmoloom::models {
 
-/// A sample's numbers by class, over its number of galaxies; and those of the pairs within halos, over all pairs.
+/// A sample's numbers by class, over its number of galaxies; and those of the pairs within halos, over all
+/// pairs.
 struct ClassFractions {
   std::vector<double> first, second;  ///< Centrals in each class, then satellites
   std::vector<double> pairs;          ///< With a central in each class, then between satellites
@@ -32,7 +33,8 @@ struct RegionTable {
   static RegionTable from_record(const Record& record, std::size_t classes, std::size_t values);
 };
 
-RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid, const OneHaloTerms& central_pairs,
-                             const OneHaloTerms& satellite_pairs, std::size_t regions_per_side);
+RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid,
+                             const OneHaloTerms& central_pairs, const OneHaloTerms& satellite_pairs,
+                             std::size_t regions_per_side);
 
 }  // namespace cosmoloom::models

@@ -35,7 +35,9 @@ std::vector<Allotment> allot(const HaloClasses& classes, double sites, double le
   }
 }
 
-std::size_t at_least_one(double count) { return static_cast<std::size_t>(std::clamp(std::round(count), 1.0, 1e6)); }
+std::size_t at_least_one(double count) {
+  return static_cast<std::size_t>(std::clamp(std::round(count), 1.0, 1e6));
+}
 
 SiteSet sorted_sites(const std::vector<ClassSites>& parts, const Grouping& grouping, const Box& box) {
   std::array<std::vector<double>, 3> positions;
@@ -67,15 +69,16 @@ SiteSet sorted_sites(const std::vector<ClassSites>& parts, const Grouping& group
 /// Where the pairs of a band go among its sums.
 class SiteSums {
  public:
-  SiteSums(const TabulatedStatistic& statistic, const Grouping& grouping, const Band& band, const SiteSet& first,
-           const SiteSet& second)
+  SiteSums(const TabulatedStatistic& statistic, const Grouping& grouping, const Band& band,
+           const SiteSet& first, const SiteSet& second)
       : first_(first),
         second_(second),
         groups_(grouping.groups),
         slots_((band.end - band.begin) * statistic.slots_per_outer_bin()),
         orders_(statistic.orders()) {
     for (std::size_t bin = 0; bin < band.bins.size() && orders_ > 0; ++bin) {
-      multipole_bins_.push_back({bin / band.bins.inner_size() * orders_, statistic.legendre(bin % band.bins.inner_size())});
+      multipole_bins_.push_back(
+          {bin / band.bins.inner_size() * orders_, statistic.legendre(bin % band.bins.inner_size())});
     }
   }
 
@@ -102,14 +105,16 @@ class SiteSums {
   void add(const PairBatch& pairs, double* sums, auto region) const {
     const SiteSet::Tag *first_tags = first_.tags.data(), *second_tags = second_.tags.data();
     const float *first_weights = first_.weights.data(), *second_weights = second_.weights.data();
-    const std::uint32_t *bins = pairs.bins.data(), *firsts = pairs.first.data(), *seconds = pairs.second.data();
+    const std::uint32_t *bins = pairs.bins.data(), *firsts = pairs.first.data(),
+                        *seconds = pairs.second.data();
     const std::size_t per_second = slots_, per_first = groups_ * per_second, per_region = groups_ * per_first;
     for (std::size_t p = 0, count = pairs.bins.size(); p < count; ++p) {
       const std::size_t i = firsts[p], j = seconds[p];
       const SiteSet::Tag a = first_tags[i], b = second_tags[j];
       if (a.halo == b.halo) continue;
       const std::size_t slot = multipoles ? multipole_bins_[bins[p]].slot : bins[p];
-      double* sum = sums + (region(a, b) * per_region + a.group * per_first + b.group * per_second + slot) * terms * terms;
+      double* sum = sums + (region(a, b) * per_region + a.group * per_first + b.group * per_second + slot) *
+                               terms * terms;
       for (std::size_t order = 0; order < (multipoles ? orders_ : 1); ++order) {
 #pragma GCC unroll 4
         for (std::size_t s = 0; s < terms; ++s) {
@@ -143,14 +148,17 @@ std::vector<Band> bands_of(const TableSources& sources, double effort) {
     band.bins.edges.assign(&statistic.bins().edges[begin], &statistic.bins().edges[end] + 1);
 
     const auto sites_for = [&](double pairs) {
-      return sources.oversampling * std::min(std::sqrt(2 * pairs * sources.sampler.box().volume() / reach), most_sites);
+      return sources.oversampling *
+             std::min(std::sqrt(2 * pairs * sources.sampler.box().volume() / reach), most_sites);
     };
     const double sites = sites_for(effort * pairs_of_satellites * (bands.size() > 1 ? inner_effort : 1));
     const double least = lightest_pivot / sources.oversampling / std::sqrt(effort);
     // Satellites grow about as the mass, and so do their sites.
-    band.satellites = allot(classes, sites, least, [](double x) { return Allotment{16 * x, at_least_one(x)}; });
+    band.satellites =
+        allot(classes, sites, least, [](double x) { return Allotment{16 * x, at_least_one(x)}; });
     // Thinning centrals is as noisy as drawing them, so it starts late, and does not depend on the effort.
-    band.centrals = allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) { return Allotment{x, 1}; });
+    band.centrals =
+        allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) { return Allotment{x, 1}; });
     for (std::size_t c = 0; c < classes.size(); ++c)
       band.centrals[c].sites = at_least_one(3 * std::sqrt(static_cast<double>(band.satellites[c].sites)) - 1);
   }
@@ -170,7 +178,8 @@ SiteSet sites_of(const TableSources& sources, const Grouping& grouping, const Ba
                  const GalaxyPlacement& placement) {
   const SiteSampler& sampler = sources.sampler;
   const bool central = kind == GalaxyKind::central;
-  const HaloStream thinning(sources.random, "thinning"), draws(sources.random, central ? "centrals" : "satellites");
+  const HaloStream thinning(sources.random, "thinning"),
+      draws(sources.random, central ? "centrals" : "satellites");
   std::vector<ClassSites> parts(grouping.group_of.size());
   parallel_for(grouping.groups, [&](std::size_t group) {
     std::vector<std::size_t> own;
@@ -212,15 +221,18 @@ SiteSet sites_of(const TableSources& sources, const Grouping& grouping, const Ba
 SiteSet even_sites(const TableSources& sources, const Grouping& grouping, std::size_t count) {
   // One in each cell of a lattice that gives every region the same number.
   const auto per_region = static_cast<double>(count) / static_cast<double>(grouping.regions());
-  const std::size_t side = grouping.regions_per_side * at_least_one(std::cbrt(per_region)), size = side * side * side;
+  const std::size_t side = grouping.regions_per_side * at_least_one(std::cbrt(per_region)),
+                    size = side * side * side;
   const Box& box = sources.sampler.box();
   const Random random = sources.random.stream("even sites");
-  std::vector<ClassSites> parts{{std::vector<std::array<double, 3>>(size), std::vector<std::uint32_t>(size, UINT32_MAX),
+  std::vector<ClassSites> parts{{std::vector<std::array<double, 3>>(size),
+                                 std::vector<std::uint32_t>(size, UINT32_MAX),
                                  std::vector(size, 1 / static_cast<float>(size))}};
   for (std::size_t i = 0; i < size; ++i) {
     const std::array draws = random.uniforms(i);
     for (std::size_t a = 0, rest = i; a < 3; ++a, rest /= side)
-      parts[0].positions[i][a] = (static_cast<double>(rest % side) + draws[a]) / static_cast<double>(side) * box[a];
+      parts[0].positions[i][a] =
+          (static_cast<double>(rest % side) + draws[a]) / static_cast<double>(side) * box[a];
   }
   return sorted_sites(parts, {{0}, 1, 1, grouping.regions_per_side}, box);
 }
@@ -229,9 +241,10 @@ std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& 
                                    const SiteSet& first, const SiteSet* second, PairOwner owner) {
   const SiteSums layout(sources.statistic, grouping, band, first, second != nullptr ? *second : first);
   const std::size_t block = grouping.terms * grouping.terms;
-  const std::size_t size =
-      std::max<std::size_t>(grouping.regions(), 1) * grouping.groups * grouping.groups * layout.slots() * block;
-  require_memory(static_cast<double>(size) * sizeof(double) * (2 + thread_count()), "the sums over pairs of classes");
+  const std::size_t size = std::max<std::size_t>(grouping.regions(), 1) * grouping.groups * grouping.groups *
+                           layout.slots() * block;
+  require_memory(static_cast<double>(size) * sizeof(double) * (2 + thread_count()),
+                 "the sums over pairs of classes");
   const bool shared = grouping.regions() > 0 && owner == PairOwner::both;
   const auto add = [&](const PairBatch& pairs, std::span<double> sums) {
     if (grouping.regions() > 0) {
@@ -239,16 +252,17 @@ std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& 
       if (shared) layout.add_to_regions(pairs, sums.data(), false);
       return;
     }
-    constexpr std::array by_terms{&SiteSums::add_to_box<1>, &SiteSums::add_to_box<2>, &SiteSums::add_to_box<3>,
-                                  &SiteSums::add_to_box<ClassFit::most_terms>};
+    constexpr std::array by_terms{&SiteSums::add_to_box<1>, &SiteSums::add_to_box<2>,
+                                  &SiteSums::add_to_box<3>, &SiteSums::add_to_box<ClassFit::most_terms>};
     (layout.*by_terms.at(grouping.terms - 1))(pairs, sums.data());
   };
-  std::vector<double> sums = sum_over_pairs(*first.grid, second != nullptr ? second->grid.get() : nullptr, band.bins,
-                                            Precision::automatic, size, add);
+  std::vector<double> sums = sum_over_pairs(*first.grid, second != nullptr ? second->grid.get() : nullptr,
+                                            band.bins, Precision::automatic, size, add);
 
   const double volume = sources.sampler.box().volume() / (shared ? 2 : 1);
   for (std::size_t slot = 0; slot < layout.slots(); ++slot) {
-    const double scale = volume * sources.statistic.scale_of(band.begin * sources.statistic.slots_per_outer_bin() + slot);
+    const double scale =
+        volume * sources.statistic.scale_of(band.begin * sources.statistic.slots_per_outer_bin() + slot);
     for (std::size_t i = slot * block; i < size; i += layout.slots() * block) {
       for (std::size_t t = 0; t < block; ++t) sums[i + t] *= scale;
     }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "models/tabulation/sites.hpp"
 #include "models/tabulation/halo_classes.hpp"
+#include "models/tabulation/sites.hpp"
 #include "models/tabulation/statistic.hpp"
 
 #include <cosmoloom/cell_grid.hpp>
@@ -71,6 +71,7 @@ enum class PairOwner { first, both };
 /// Sums as [region][first's group][second's group][slot of the band][first's term][second's term], scaled by
 /// `TabulatedStatistic::scale_of` and the volume. With a null `second`, each pair within `first` comes once.
 std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& grouping, const Band& band,
-                                   const SiteSet& first, const SiteSet* second, PairOwner owner = PairOwner::both);
+                                   const SiteSet& first, const SiteSet* second,
+                                   PairOwner owner = PairOwner::both);
 
 }  // namespace cosmoloom::models

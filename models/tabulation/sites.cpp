@@ -33,7 +33,8 @@ SiteSampler::SiteSampler(const Hosts& hosts, const PlacementGrid& grid, Property
   for (const GalaxyPlacement& placement : grid.satellites()) {
     for (std::size_t i = 0; i < ranks_.size(); ++i) {
       if (preferences(placement)[i] == 0 || ranks_[i]) continue;
-      if (!hosts.particles) throw BadInput(R"(s, s_v, s_p and s_r weigh particles, so they need "particles")");
+      if (!hosts.particles)
+        throw BadInput(R"(s, s_v, s_p and s_r weigh particles, so they need "particles")");
       ranks_[i] = source(Owner::particle, particle_rank_names[i]);
     }
   }
@@ -41,8 +42,9 @@ SiteSampler::SiteSampler(const Hosts& hosts, const PlacementGrid& grid, Property
   std::iota(by_velocity_.begin(), by_velocity_.end(), std::size_t{0});
   parallel_blocks(hosts.masses.size(), 1 << 12, [&](Block block) {
     for (std::size_t halo = block.begin; halo < block.end; ++halo) {
-      std::ranges::sort(std::span(by_velocity_).subspan(hosts.first_member[halo], particles(halo)), {},
-                        [&](std::size_t member) { return std::pair(hosts.members[member].velocity[axes_[2]], member); });
+      std::ranges::sort(
+          std::span(by_velocity_).subspan(hosts.first_member[halo], particles(halo)), {},
+          [&](std::size_t member) { return std::pair(hosts.members[member].velocity[axes_[2]], member); });
     }
   });
 }
@@ -58,14 +60,15 @@ std::size_t SiteSampler::count(GalaxyKind kind, std::size_t halo, const GalaxyPl
   return particles(halo) > 0 ? std::min(wanted, particles(halo)) : wanted;
 }
 
-void SiteSampler::draw(GalaxyKind kind, std::size_t halo, const GalaxyPlacement& placement, std::size_t wanted,
-                       const HaloStream& stream, std::vector<Site>& sites) const {
+void SiteSampler::draw(GalaxyKind kind, std::size_t halo, const GalaxyPlacement& placement,
+                       std::size_t wanted, const HaloStream& stream, std::vector<Site>& sites) const {
   const std::size_t size = count(kind, halo, placement, wanted);
   if (kind == GalaxyKind::satellite) {
     return particles(halo) > 0 ? draw_on_particles(halo, placement, size, stream, sites)
                                : draw_on_profile(halo, placement, size, stream, sites);
   }
-  const double spread = per_velocity_ * placement.alpha_c * hosts_.centres[halo].sigma_v, start = shift(halo, stream, 0);
+  const double spread = per_velocity_ * placement.alpha_c * hosts_.centres[halo].sigma_v,
+               start = shift(halo, stream, 0);
   sites.clear();
   for (std::size_t i = 0; i < size; ++i) {
     const double quantile = (static_cast<double>(i) + start) / static_cast<double>(size);
@@ -76,7 +79,8 @@ void SiteSampler::draw(GalaxyKind kind, std::size_t halo, const GalaxyPlacement&
 void SiteSampler::draw_on_profile(std::size_t halo, const GalaxyPlacement& placement, std::size_t count,
                                   const HaloStream& stream, std::vector<Site>& sites) const {
   const Hosts::Profile& profile = hosts_.profiles[halo];
-  const double spread = per_velocity_ * placement.alpha_s * hosts_.centres[halo].sigma_v, start = shift(halo, stream, 0);
+  const double spread = per_velocity_ * placement.alpha_s * hosts_.centres[halo].sigma_v,
+               start = shift(halo, stream, 0);
   std::array<double, 4> draws{};
   for (std::size_t d = 0; d < draws.size(); ++d) draws[d] = shift(halo, stream, d + 1);
   sites.resize(count);
@@ -85,11 +89,12 @@ void SiteSampler::draw_on_profile(std::size_t halo, const GalaxyPlacement& place
       draws[d] += kronecker_steps[d];
       draws[d] -= static_cast<int>(draws[d]);
     }
-    const double radius = deviates_.satellite_radius(profile.scale_radius, profile.nfw_mass, placement, draws[0],
-                                                     draws[3] < placement.exp_frac);
+    const double radius = deviates_.satellite_radius(profile.scale_radius, profile.nfw_mass, placement,
+                                                     draws[0], draws[3] < placement.exp_frac);
     const double cosine = 2 * draws[1] - 1, across = radius * std::sqrt(1 - cosine * cosine);
     const auto azimuth = static_cast<float>(2 * std::numbers::pi * draws[2]);
-    const double normal = deviates_.normal_quantile((static_cast<double>(i) + start) / static_cast<double>(count));
+    const double normal =
+        deviates_.normal_quantile((static_cast<double>(i) + start) / static_cast<double>(count));
     sites[i] = {{across * std::cos(azimuth), across * std::sin(azimuth), radius * cosine + spread * normal}};
   }
 }
@@ -98,7 +103,8 @@ void SiteSampler::draw_on_particles(std::size_t halo, const GalaxyPlacement& pla
                                     const HaloStream& stream, std::vector<Site>& sites) const {
   const Motion& host = hosts_.centres[halo].motion;
   const std::size_t all = particles(halo);
-  const auto start = std::min(static_cast<std::size_t>(shift(halo, stream, 0) * static_cast<double>(all)), all - 1);
+  const auto start =
+      std::min(static_cast<std::size_t>(shift(halo, stream, 0) * static_cast<double>(all)), all - 1);
   const std::array factors = preferences(placement);
   sites.resize(count);
   for (std::size_t i = 0; i < count; ++i) {
@@ -109,8 +115,10 @@ void SiteSampler::draw_on_particles(std::size_t halo, const GalaxyPlacement& pla
       const double offset = particle.position[axes_[a]] - host.position[axes_[a]];
       site.offset[a] = std::abs(offset) < box_[a] / 2 ? offset : std::remainder(offset, box_[a]);
     }
-    site.offset[2] += per_velocity_ * placement.alpha_s * (particle.velocity[axes_[2]] - host.velocity[axes_[2]]);
-    for (std::size_t r = 0; r < ranks_.size(); ++r) site.weight += ranks_[r] ? factors[r] * ranks_[r]->values[member] : 0;
+    site.offset[2] +=
+        per_velocity_ * placement.alpha_s * (particle.velocity[axes_[2]] - host.velocity[axes_[2]]);
+    for (std::size_t r = 0; r < ranks_.size(); ++r)
+      site.weight += ranks_[r] ? factors[r] * ranks_[r]->values[member] : 0;
   }
 }
 

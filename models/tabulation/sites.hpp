@@ -28,7 +28,8 @@ struct Site {
 class SiteSampler {
  public:
   /// `per_velocity` is the shift along `los` in Mpc/h per km/s; 0 for real space.
-  SiteSampler(const Hosts& hosts, const PlacementGrid& grid, PropertySource source, Axis los, double per_velocity);
+  SiteSampler(const Hosts& hosts, const PlacementGrid& grid, PropertySource source, Axis los,
+              double per_velocity);
 
   const Hosts& hosts() const { return hosts_; }
   const Box& box() const { return box_; }
@@ -38,7 +39,8 @@ class SiteSampler {
   }
 
   /// How many sites `draw` makes when asked for `wanted`: fewer where those are all that there are.
-  std::size_t count(GalaxyKind kind, std::size_t halo, const GalaxyPlacement& placement, std::size_t wanted) const;
+  std::size_t count(GalaxyKind kind, std::size_t halo, const GalaxyPlacement& placement,
+                    std::size_t wanted) const;
   /// Replaces `sites`. Satellites are on the halo's particles if it has any.
   void draw(GalaxyKind kind, std::size_t halo, const GalaxyPlacement& placement, std::size_t wanted,
             const HaloStream& stream, std::vector<Site>& sites) const;
@@ -58,8 +60,9 @@ class SiteSampler {
   std::array<std::size_t, 3> axes_;
   Box box_{};
   double per_velocity_;
-  std::array<PropertyPointer, 4> ranks_;   ///< Null where no placement needs them
-  std::vector<std::size_t> by_velocity_;  ///< Each halo's members, in order of velocity along the line of sight
+  std::array<PropertyPointer, 4> ranks_;  ///< Null where no placement needs them
+  std::vector<std::size_t>
+      by_velocity_;  ///< Each halo's members, in order of velocity along the line of sight
 };
 
 }  // namespace cosmoloom::models

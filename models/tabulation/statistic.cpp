@@ -47,7 +47,8 @@ TabulatedStatistic TabulatedStatistic::multipoles(std::vector<double> s, std::ve
 
 double TabulatedStatistic::volume_within(std::size_t edge) const {
   const double r = bins_.edges[edge];
-  return std::numbers::pi * r * r * (bins_.shape == Shape::cylinders ? 2 * bins_.inner_edges.back() : 4 * r / 3);
+  return std::numbers::pi * r * r *
+         (bins_.shape == Shape::cylinders ? 2 * bins_.inner_edges.back() : 4 * r / 3);
 }
 
 std::size_t TabulatedStatistic::place_of(std::size_t slot) const {
@@ -83,7 +84,8 @@ TabulatedStatistic TabulatedStatistic::from_record(const Record& record) {
   if (shape < 0 || shape > 2 || (shape == 0) != inner.empty()) throw BadInput("the table's bins are damaged");
   if (name == "correlation") return correlation({static_cast<Shape>(shape), edges, inner});
   const std::size_t inner_bins = bins_between("the inner axis", inner);
-  return ells.size() > 0 ? multipoles(edges, {ells.begin(), ells.end()}, inner_bins) : projected(edges, inner.back());
+  return ells.size() > 0 ? multipoles(edges, {ells.begin(), ells.end()}, inner_bins)
+                         : projected(edges, inner.back());
 }
 
 }  // namespace cosmoloom::models

@@ -17,7 +17,8 @@ class TabulatedStatistic {
   /// ξ in r, in (rp, pi) or in (s, mu), with mu from 0 to 1.
   static TabulatedStatistic correlation(PairBins bins);
   static TabulatedStatistic projected(std::vector<double> rp, double pi_max);
-  static TabulatedStatistic multipoles(std::vector<double> s, std::vector<std::int64_t> ells, std::size_t mu_bins);
+  static TabulatedStatistic multipoles(std::vector<double> s, std::vector<std::int64_t> ells,
+                                       std::size_t mu_bins);
 
   const PairBins& bins() const { return bins_; }
   /// The name and axes that a measurement has, with no values.

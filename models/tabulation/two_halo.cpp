@@ -19,7 +19,8 @@ QuadraticForms tabulate_two_halo(const TableSources& sources, const PlacementGri
   QuadraticForms forms{.terms = placements * width};
   const std::size_t length = forms.row_length();
   require_memory(static_cast<double>(length) * static_cast<double>(statistic.size()) * sizeof(float),
-                 fmt::format("a table of {} classes of halos, {} placements and {} bins", classes, placements, statistic.size()));
+                 fmt::format("a table of {} classes of halos, {} placements and {} bins", classes, placements,
+                             statistic.size()));
   Buffer<float> rows(length * statistic.size());
   std::ranges::fill(rows, 0.0F);
 
@@ -30,15 +31,17 @@ QuadraticForms tabulate_two_halo(const TableSources& sources, const PlacementGri
     const std::size_t slots = (band.end - band.begin) * statistic.slots_per_outer_bin();
     std::vector<SiteSet> sets;
     for (std::size_t v = 0; v < placements; ++v) {
-      sets.push_back(v < centrals.size()
-                         ? sites_of(sources, grouping, band, GalaxyKind::central, centrals[v])
-                         : sites_of(sources, grouping, band, GalaxyKind::satellite, satellites[v - centrals.size()]));
+      sets.push_back(v < centrals.size() ? sites_of(sources, grouping, band, GalaxyKind::central, centrals[v])
+                                         : sites_of(sources, grouping, band, GalaxyKind::satellite,
+                                                    satellites[v - centrals.size()]));
       for (std::size_t w = 0; w <= v; ++w) {
-        const std::vector<double> sums = sum_site_pairs(sources, grouping, band, sets[v], w < v ? &sets[w] : nullptr);
+        const std::vector<double> sums =
+            sum_site_pairs(sources, grouping, band, sets[v], w < v ? &sets[w] : nullptr);
         parallel_for(slots, [&](std::size_t slot) {
           const std::size_t place = statistic.place_of(first_slot + slot);
           const auto sum = [&](std::size_t i, std::size_t j) {
-            return sums[(((i / terms * classes + j / terms) * slots + slot) * terms + i % terms) * terms + j % terms];
+            return sums[(((i / terms * classes + j / terms) * slots + slot) * terms + i % terms) * terms +
+                        j % terms];
           };
           for (std::size_t i = 0; i < width; ++i) {
             float* row = &rows[place * length + QuadraticForms::place(v * width + i, w * width)];
@@ -49,7 +52,8 @@ QuadraticForms tabulate_two_halo(const TableSources& sources, const PlacementGri
             }
           }
         });
-        progress(static_cast<double>(++done) / static_cast<double>(bands.size() * QuadraticForms::place(placements, 0)));
+        progress(static_cast<double>(++done) /
+                 static_cast<double>(bands.size() * QuadraticForms::place(placements, 0)));
       }
     }
   }

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "covariance_block.hpp"
-#include "models/inference/published.hpp"
 #include "each_file.hpp"
+#include "models/inference/published.hpp"
 #include "own_formats.hpp"
 #include "summary_table.hpp"
 

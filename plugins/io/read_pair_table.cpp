@@ -8,7 +8,8 @@ namespace cosmoloom::io {
 struct ReadPairTable {
   static constexpr auto type = "read_pair_table";
   static constexpr auto summary =
-      "Reads a table of pairs from write_pair_table's file, or from the results of a run that had it as an output.";
+      "Reads a table of pairs from write_pair_table's file, or from the results of a run that had it as an "
+      "output.";
 
   Option<InputFile> path{"path", "The file"};
   Option<std::optional<std::string>> name{"name",

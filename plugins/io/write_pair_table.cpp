@@ -8,8 +8,7 @@ namespace cosmoloom::io {
 
 struct WritePairTable {
   static constexpr auto type = "write_pair_table";
-  static constexpr auto summary =
-      "Writes a table of pairs to an HDF5 file, and passes it on.";
+  static constexpr auto summary = "Writes a table of pairs to an HDF5 file, and passes it on.";
 
   Input<models::PairTable> table{"table", "What to write"};
   Option<OutputFile> path{"path", "The file: .h5 or .hdf5"};

@@ -11,13 +11,16 @@ namespace cosmoloom::tabulation {
 struct ExpectedCorrelation {
   static constexpr auto type = "expected_correlation";
   static constexpr auto summary =
-      "The mean of a table's statistic over all draws of populate, with its one-halo and two-halo terms and the "
+      "The mean of a table's statistic over all draws of populate, with its one-halo and two-halo terms and "
+      "the "
       "galaxies' number_density, satellite_fraction, log_mean_halo_mass and linear_bias.";
 
   using Places = Option<std::optional<std::vector<std::int64_t>>>;
   Input<models::PairTable> table{"table", "From tabulate_pairs or read_pair_table"};
   Inputs<Occupation> tracers{"tracers", "Occupations, in the order in which they choose, as in populate"};
-  Places select{"select", R"(The tracers to correlate, counted from 0; by default all that are not in "with")", {.min = 0}};
+  Places select{"select",
+                R"(The tracers to correlate, counted from 0; by default all that are not in "with")",
+                {.min = 0}};
   Places with{"with", "Other tracers, for a cross-correlation", {.min = 0}};
   Option<bool> sample_variance{"sample_variance",
                                "Whether the sample variance of the table's box goes with the result, for a "
@@ -29,7 +32,8 @@ struct ExpectedCorrelation {
     std::vector<bool> taken(count);
     for (const auto& [option, places] : {std::pair(&with, &chosen.second), {&select, &chosen.first}}) {
       for (const std::size_t place : context[*option].value_or(std::vector<std::int64_t>())) {
-        if (place >= count) throw BadInput(R"(there is no tracer {}: the {} in "tracers" count from 0)", place, count);
+        if (place >= count)
+          throw BadInput(R"(there is no tracer {}: the {} in "tracers" count from 0)", place, count);
         if (taken[place]) throw BadInput(R"(tracer {} is named twice in "select" and "with")", place);
         taken[place] = true;
         places->push_back(place);
@@ -38,7 +42,8 @@ struct ExpectedCorrelation {
     for (std::size_t place = 0; place < count && !context[select]; ++place) {
       if (!taken[place]) chosen.first.push_back(place);
     }
-    if (chosen.first.empty()) throw BadInput(R"("with" takes every tracer, and leaves none to correlate them with)");
+    if (chosen.first.empty())
+      throw BadInput(R"("with" takes every tracer, and leaves none to correlate them with)");
     return chosen;
   }
 
@@ -53,7 +58,8 @@ struct ExpectedCorrelation {
       for (const std::string& warning : models::missing_halos_warnings(pairs.classes, occupations))
         context.warn("{}{}", *point, warning);
     }
-    return models::expected_correlation(pairs, occupations, selection(context, occupations.size()), context[sample_variance]);
+    return models::expected_correlation(pairs, occupations, selection(context, occupations.size()),
+                                        context[sample_variance]);
   }
 };
 

@@ -15,13 +15,16 @@ namespace cosmoloom::tabulation {
 struct MeanOccupationNode {
   static constexpr auto type = "mean_occupation";
   static constexpr auto summary =
-      "<N|M> of centrals and satellites. With halos it also gives the mean number_density, satellite_fraction, "
+      "<N|M> of centrals and satellites. With halos it also gives the mean number_density, "
+      "satellite_fraction, "
       "log_mean_halo_mass and linear_bias of the galaxies that populate would draw.";
 
   Inputs<Occupation> tracers{"tracers", "Occupations, in the order in which they choose, as in populate"};
-  OptionalInput<Catalog> halos{"halos", "Halos to average over; needed if an occupation depends on more than mass"};
-  Option<std::optional<Scales>> mass{
-      "mass", "Halo masses; by default one every 0.05 dex from 1e11 to 3.2e15", {.unit = "Msun/h", .min = 1e3}};
+  OptionalInput<Catalog> halos{"halos",
+                               "Halos to average over; needed if an occupation depends on more than mass"};
+  Option<std::optional<Scales>> mass{"mass",
+                                     "Halo masses; by default one every 0.05 dex from 1e11 to 3.2e15",
+                                     {.unit = "Msun/h", .min = 1e3}};
   HaloProperties columns;
 
   std::shared_ptr<const models::HaloClasses> classes_of(const Context& context) const {
@@ -31,7 +34,8 @@ struct MeanOccupationNode {
                            [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
     }
     if (context[halos] == nullptr) {
-      if (!names.empty()) throw BadInput(R"(an occupation depends on the halos' "{}", so "halos" are needed)", names[0]);
+      if (!names.empty())
+        throw BadInput(R"(an occupation depends on the halos' "{}", so "halos" are needed)", names[0]);
       return std::make_shared<const models::HaloClasses>();
     }
     const std::string label = fmt::format("classes {}", fmt::join(names, "\n"));
@@ -43,12 +47,15 @@ struct MeanOccupationNode {
     });
   }
 
-  Summary curves(const Context& context, const models::HaloClasses& classes, models::Tracers occupations) const {
+  Summary curves(const Context& context, const models::HaloClasses& classes,
+                 models::Tracers occupations) const {
     SummaryAxis masses{.name = "mass", .unit = "Msun/h"};
-    for (int step = 0; step <= 90 && !context[mass]; ++step) masses.values.push_back(std::pow(10, 11 + 0.05 * step));
+    for (int step = 0; step <= 90 && !context[mass]; ++step)
+      masses.values.push_back(std::pow(10, 11 + 0.05 * step));
     if (context[mass]) masses.values = context[mass]->values;
     const std::size_t size = masses.values.size();
-    Summary result{.statistic = type, .values = std::vector<double>(occupations.size() * 3 * size), .realisations = 0};
+    Summary result{
+        .statistic = type, .values = std::vector<double>(occupations.size() * 3 * size), .realisations = 0};
     const std::vector<MeanOccupation> means = models::occupation_at(masses.values, classes, occupations);
     for (std::size_t i = 0; i < means.size(); ++i) {
       double* value = &result.values[i / size * 3 * size + i % size];
@@ -58,7 +65,8 @@ struct MeanOccupationNode {
     }
     if (occupations.size() > 1) {
       std::vector<std::string>& labels = result.axes.emplace_back(SummaryAxis{"tracer"}).labels;
-      for (const Occupation* tracer : occupations) labels.push_back(fmt::format("{} ({})", tracer->tracer, labels.size()));
+      for (const Occupation* tracer : occupations)
+        labels.push_back(fmt::format("{} ({})", tracer->tracer, labels.size()));
     }
     result.axes.push_back({.name = "galaxies", .labels = {"centrals", "satellites", "all"}});
     result.axes.push_back(std::move(masses));
@@ -75,7 +83,8 @@ struct MeanOccupationNode {
     std::iota(all.begin(), all.end(), std::size_t{0});
     const models::GalaxyCensus census(*classes, {*classes, occupations}, all);
     census.describe(result.extras);
-    if (const std::optional<Box>& box = context[halos]->box) result.number_density = census.galaxies / box->volume();
+    if (const std::optional<Box>& box = context[halos]->box)
+      result.number_density = census.galaxies / box->volume();
     if (const std::optional<std::string_view> point = reported_point()) {
       for (const std::string& warning : models::missing_halos_warnings(*classes, occupations))
         context.warn("{}{}", *point, warning);

@@ -21,14 +21,19 @@ models::TabulatedStatistic TableBins::chosen(const Context& context) const {
   const std::string names = fmt::format("{}", fmt::join(given, " and "));
   if (names == "r") return TabulatedStatistic::correlation({Shape::shells, context[r]->values});
   if (names == "rp and pi_max") return TabulatedStatistic::projected(context[rp]->values, *context[pi_max]);
-  if (names == "rp and pi") return TabulatedStatistic::correlation({Shape::cylinders, context[rp]->values, context[pi]->values});
-  if (names == "s and mu") return TabulatedStatistic::correlation({Shape::wedges, context[s]->values, context[mu]->values});
+  if (names == "rp and pi")
+    return TabulatedStatistic::correlation({Shape::cylinders, context[rp]->values, context[pi]->values});
+  if (names == "s and mu")
+    return TabulatedStatistic::correlation({Shape::wedges, context[s]->values, context[mu]->values});
   if (!given.empty() && given[0] == "s" && !context[mu]) {
-    return TabulatedStatistic::multipoles(context[s]->values, context[ell].value_or(std::vector<std::int64_t>{0, 2, 4}),
+    return TabulatedStatistic::multipoles(context[s]->values,
+                                          context[ell].value_or(std::vector<std::int64_t>{0, 2, 4}),
                                           context[mu_bins].value_or(100));
   }
-  throw BadInput("a table holds one statistic: give rp and pi_max for wp, s (with ell) for multipoles, or r, rp and "
-                 "pi, or s and mu for xi; here {}", given.empty() ? "none of them is given" : "it has " + names);
+  throw BadInput(
+      "a table holds one statistic: give rp and pi_max for wp, s (with ell) for multipoles, or r, rp and "
+      "pi, or s and mu for xi; here {}",
+      given.empty() ? "none of them is given" : "it has " + names);
 }
 
 }  // namespace cosmoloom::tabulation

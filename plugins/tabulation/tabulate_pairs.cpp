@@ -14,67 +14,87 @@ namespace cosmoloom::tabulation {
 /// What a table covers of each parameter in `PlacementGrid::names`.
 struct PlacementRanges {
   using Range = Option<std::vector<double>>;
-  Range alpha_c{"alpha_c",
-                "Velocity bias of centrals that the table covers: one value, a range [least, most], or three or "
-                "more values to interpolate between",
-                {.fallback = std::vector{0.0}, .min = 0, .max = 100}};
-  Range alpha_s{"alpha_s", "Likewise, the velocity bias of satellites", {.fallback = std::vector{1.0}, .min = 0, .max = 100}};
-  Range nfw_rescale{"nfw_rescale", "Likewise, the factor on NFW radii", {.fallback = std::vector{1.0}, .min = 0, .max = 100}};
-  Range exp_frac{"exp_frac", "Likewise, the fraction of exponential radii", {.fallback = std::vector{0.0}, .min = 0, .max = 1}};
+  Range alpha_c{
+      "alpha_c",
+      "Velocity bias of centrals that the table covers: one value, a range [least, most], or three or "
+      "more values to interpolate between",
+      {.fallback = std::vector{0.0}, .min = 0, .max = 100}};
+  Range alpha_s{"alpha_s",
+                "Likewise, the velocity bias of satellites",
+                {.fallback = std::vector{1.0}, .min = 0, .max = 100}};
+  Range nfw_rescale{"nfw_rescale",
+                    "Likewise, the factor on NFW radii",
+                    {.fallback = std::vector{1.0}, .min = 0, .max = 100}};
+  Range exp_frac{"exp_frac",
+                 "Likewise, the fraction of exponential radii",
+                 {.fallback = std::vector{0.0}, .min = 0, .max = 1}};
   Range exp_scale{"exp_scale", "Likewise, their mean", {.fallback = std::vector{1.0}, .min = 0, .max = 100}};
 
   OptionRules<std::vector<double>> preference{.fallback = std::vector{0.0}, .min = -1, .max = 1};
-  Range s_distance{"s_distance", R"(Likewise, the occupations' "s": their preference for distant particles)", preference};
+  Range s_distance{"s_distance", R"(Likewise, the occupations' "s": their preference for distant particles)",
+                   preference};
   Range s_v{"s_v", "Likewise, the preference for fast particles", preference};
   Range s_p{"s_p", "Likewise, the preference for wide orbits", preference};
   Range s_r{"s_r", "Likewise, the preference for outward motion", preference};
 
   models::PlacementGrid::Values read(const Context& context) const {
-    return {context[alpha_c],    context[alpha_s], context[nfw_rescale], context[exp_frac], context[exp_scale],
-            context[s_distance], context[s_v],     context[s_p],         context[s_r]};
+    return {context[alpha_c],  context[alpha_s],   context[nfw_rescale],
+            context[exp_frac], context[exp_scale], context[s_distance],
+            context[s_v],      context[s_p],       context[s_r]};
   }
 };
 
 struct TabulatePairs {
   static constexpr auto type = "tabulate_pairs";
   static constexpr auto summary =
-      "Counts the pairs of a box of halos once, by classes of possible galaxies, so that expected_correlation "
+      "Counts the pairs of a box of halos once, by classes of possible galaxies, so that "
+      "expected_correlation "
       "can predict a two-point statistic for any occupation.";
 
   Input<Catalog> halos{"halos", "Halos in a periodic box, as populate takes them"};
   OptionalInput<Catalog> particles{
-      "particles", "Particles with a halo_id, for satellites to sit on; without them satellites follow an NFW profile"};
+      "particles",
+      "Particles with a halo_id, for satellites to sit on; without them satellites follow an NFW profile"};
   TableBins bins;
-  Option<bool> redshift_space{"redshift_space", "Whether galaxies move along the line of sight by their velocity", {.fallback = true}};
+  Option<bool> redshift_space{"redshift_space",
+                              "Whether galaxies move along the line of sight by their velocity",
+                              {.fallback = true}};
   Option<Axis> los{"los", "Line of sight", {.fallback = Axis::z}};
   Option<std::optional<std::vector<std::string>>> properties{
       "properties",
-      "Up to three columns of the halos, besides mass, that occupations may depend on: concentration_rank for "
+      "Up to three columns of the halos, besides mass, that occupations may depend on: concentration_rank "
+      "for "
       "Acent and Asat, environment_rank for Bcent and Bsat"};
   HaloProperties columns;
   PlacementRanges placements;
   Option<std::optional<std::int64_t>> mass_bins{
       "mass_bins", "Number of classes in log mass; by default one every 0.1 dex", {.min = 1, .max = 1000}};
   Option<std::optional<std::int64_t>> property_bins{
-      "property_bins", "Number of classes in each property; by default 4 for one property, and 2 for more", {.min = 1, .max = 100}};
-  Option<std::int64_t> regions{"regions_per_side",
-                               "The box's sample variance is taken from this many regions along each side; 0 leaves it out",
-                               {.fallback = 4, .min = 0, .max = 16}};
-  Option<double> oversampling{"oversampling",
-                              "Factor on the number of possible galaxies. The table's noise falls about as its "
-                              "inverse, and the time rises as its square",
-                              {.fallback = 1.0, .min = 1e-3, .max = 10}};
+      "property_bins",
+      "Number of classes in each property; by default 4 for one property, and 2 for more",
+      {.min = 1, .max = 100}};
+  Option<std::int64_t> regions{
+      "regions_per_side",
+      "The box's sample variance is taken from this many regions along each side; 0 leaves it out",
+      {.fallback = 4, .min = 0, .max = 16}};
+  Option<double> oversampling{
+      "oversampling",
+      "Factor on the number of possible galaxies. The table's noise falls about as its "
+      "inverse, and the time rises as its square",
+      {.fallback = 1.0, .min = 1e-3, .max = 10}};
   FixedDraws draws;
   Citation paper{papers::tabulated_hod};
 
   models::TableSettings settings(const Context& context) const {
     const std::vector<std::string> names = context[properties].value_or(std::vector<std::string>());
     if (names.size() >= models::ClassFit::most_terms)
-      throw BadInput("there are {} properties, but a table takes at most {}", names.size(), models::ClassFit::most_terms - 1);
+      throw BadInput("there are {} properties, but a table takes at most {}", names.size(),
+                     models::ClassFit::most_terms - 1);
     for (const std::string& name : names) {
       if (std::ranges::count(names, name) > 1) throw BadInput(R"("properties" has "{}" twice)", name);
     }
-    if (context[regions] == 1) throw BadInput(R"(one region has no scatter; "regions_per_side" must be 0, or 2 or more)");
+    if (context[regions] == 1)
+      throw BadInput(R"(one region has no scatter; "regions_per_side" must be 0, or 2 or more)");
     return {.statistic = bins.chosen(context),
             .classes = {names, static_cast<std::size_t>(context[mass_bins].value_or(0)),
                         static_cast<std::size_t>(context[property_bins].value_or(names.size() == 1 ? 4 : 2))},
@@ -90,8 +110,9 @@ struct TabulatePairs {
   void check_scales(const Context& context, const models::TableSettings& chosen) const {
     const Catalog& catalog = context[halos];
     if (!catalog.box) {
-      throw BadInput(R"(a table needs halos that fill a periodic box; if they do, give "box" where they are read, )"
-                     R"(and otherwise use "populate")");
+      throw BadInput(
+          R"(a table needs halos that fill a periodic box; if they do, give "box" where they are read, )"
+          R"(and otherwise use "populate")");
     }
     const PairBins& edges = chosen.statistic.bins();
     const std::size_t along = index_of(chosen.los);
@@ -103,8 +124,10 @@ struct TabulatePairs {
     }
     const double side = std::ranges::min(catalog.box->sides) / static_cast<double>(chosen.regions_per_side);
     if (edges.edges.back() > side / 2) {
-      context.note("the bins reach {:.3g} Mpc/h, over half of a region's side of {:.3g} Mpc/h, so the sample variance "
-                   "of the largest is rough", edges.edges.back(), side);
+      context.note(
+          "the bins reach {:.3g} Mpc/h, over half of a region's side of {:.3g} Mpc/h, so the sample variance "
+          "of the largest is rough",
+          edges.edges.back(), side);
     }
   }
 
@@ -115,7 +138,8 @@ struct TabulatePairs {
     const auto note = [&](const std::string& text) { context.note("{}", text); };
     std::ranges::for_each(hosts.notes, note);
     const auto progress = [&](double done) { context.progress("counting pairs", done); };
-    return models::tabulate_pairs(hosts, columns.of(context, hosts), chosen, context[draws], {note, progress});
+    return models::tabulate_pairs(hosts, columns.of(context, hosts), chosen, context[draws],
+                                  {note, progress});
   }
 };
 

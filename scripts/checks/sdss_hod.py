@@ -77,7 +77,9 @@ def tabcorr_chain(halos: cosmoloom.Catalog, pipeline: cosmoloom.Pipeline) -> NDA
             return -np.inf
         model.param_dict.update(zip(NAMES, point, strict=True))
         predicted_density, wp = table.predict(model, check_consistency=False)
-        return float(-((wp - data) @ precision @ (wp - data) + ((predicted_density / density - 1) / 0.1) ** 2) / 2)
+        return float(
+            -((wp - data) @ precision @ (wp - data) + ((predicted_density / density - 1) / 0.1) ** 2) / 2
+        )
 
     moves = [(emcee.moves.DEMove(), 0.8), (emcee.moves.StretchMove(), 0.2)]
     sampler = emcee.EnsembleSampler(40, len(NAMES), log_posterior, moves=moves)
@@ -98,7 +100,9 @@ def tabcorr() -> bool:
     ours, theirs = fit(pipeline), tabcorr_chain(halos, pipeline)
     shifts = (np.array([ours.mean(name) for name in NAMES]) - theirs.mean(axis=0)) / theirs.std(axis=0)
     for name, column, shift in zip(NAMES, theirs.T, shifts, strict=True):
-        print(f"  TabCorr: {name:<10} {column.mean():.4g} +- {column.std():.2g}; ours differs by {shift:+.2f} sigma")
+        print(
+            f"  TabCorr: {name:<10} {column.mean():.4g} +- {column.std():.2g}; ours differs by {shift:+.2f} sigma"
+        )
     return ours.converged and bool((np.abs(shifts) <= 0.5).all())
 
 

@@ -97,7 +97,8 @@ TEST(HodRecovery, AModelWithNoGalaxiesIsRejectedAndTheChainsGoOn) {
               HasSubstr("rejected by node \"likelihood\" (gaussian_likelihood): the model has no objects"));
 }
 
-/// Writes power laws in the layout of Guo et al.'s files, with errors of 30%, and gives the arguments that fit them.
+/// Writes power laws in the layout of Guo et al.'s files, with errors of 30%, and gives the arguments that
+/// fit them.
 std::vector<std::string> sdss_run(const Scratch& scratch, const std::string& config) {
   std::string table, covariance;
   std::array<double, 48> errors{};
@@ -145,7 +146,8 @@ TEST(SdssHod, AddsTheMultipolesAndTheVelocityBias) {
 TEST(SdssHod, SaysWhereItsMissingDataArePublished) {
   const Finished finished = run_command({"run", source_path("configs/sdss_hod.json")});
   EXPECT_EQ(finished.status, 2);
-  EXPECT_THAT(finished.err, AllOf(HasSubstr("there is no file"), HasSubstr("Guo et al. 2015"), HasSubstr("--set nodes.data.path=")));
+  EXPECT_THAT(finished.err, AllOf(HasSubstr("there is no file"), HasSubstr("Guo et al. 2015"),
+                                  HasSubstr("--set nodes.data.path=")));
 }
 
 }  // namespace

@@ -249,7 +249,10 @@ def measurements(folder, config):
     np.savetxt(folder / "wpxi", np.column_stack([r, *columns]))
     np.savetxt(folder / "wpxicov", np.diag((0.5 * np.concatenate(columns)) ** 2))
     readers = ["data", "multipole_data"] if "multipoles" in config else ["data"]
-    return [*(f"nodes.{name}.path={folder}/wpxi" for name in readers), f"nodes.covariance.path={folder}/wpxicov"]
+    return [
+        *(f"nodes.{name}.path={folder}/wpxi" for name in readers),
+        f"nodes.covariance.path={folder}/wpxicov",
+    ]
 
 
 @pytest.mark.parametrize("config", CONFIGS)

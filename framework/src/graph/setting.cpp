@@ -115,7 +115,8 @@ std::string Setting::input_file() const {
   const std::string path = fs::path(source_->document.origin(path_).folder) / text();
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
-  if (text().empty() || status.type() == fs::file_type::not_found) fail("there is no file \"{}\"{}", path, where_published(source_->document, path_));
+  if (text().empty() || status.type() == fs::file_type::not_found)
+    fail("there is no file \"{}\"{}", path, where_published(source_->document, path_));
   if (error) fail("{}: {}", path, error.message());
   if (!fs::is_regular_file(status) && !fs::is_directory(status)) {
     fail("{} is a pipe or a device, which cannot be read twice; save its content to a file", path);

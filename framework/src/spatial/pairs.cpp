@@ -205,7 +205,8 @@ std::vector<double> sum_over_pairs(const CellGrid& first, const CellGrid* second
         std::ranges::copy(sums_of(task), of_all_ranks.data() + (task - begin) * size);
     });
     share.gather(of_all_ranks);
-    for (std::size_t task = begin; task < end; ++task) add_to_totals(of_all_ranks.data() + (task - begin) * size);
+    for (std::size_t task = begin; task < end; ++task)
+      add_to_totals(of_all_ranks.data() + (task - begin) * size);
   }
   return totals;
 }

@@ -84,7 +84,8 @@ std::string percentiles_side_by_side(const Summary& band) {
   for (std::size_t bin = 0; bin < bins; ++bin) {
     const std::vector<std::string> places = places_of(band, bin);
     text += fmt::format(" {:>11}", fmt::join(std::span(places).subspan(1), " "));
-    for (std::size_t i = bin; i < band.values.size(); i += bins) text += fmt::format(" {:>11.4g}", band.values[i]);
+    for (std::size_t i = bin; i < band.values.size(); i += bins)
+      text += fmt::format(" {:>11.4g}", band.values[i]);
     text += "\n";
   }
   return text;
@@ -192,7 +193,8 @@ std::string Summary::text() const {
     if (const auto* whole = std::get_if<std::int64_t>(&item))
       text += fmt::format("# {} = {}\n", name, *whole);
   }
-  if (axes.size() > 1 && axes[0].name == "percentile" && mask.empty()) return text + percentiles_side_by_side(*this);
+  if (axes.size() > 1 && axes[0].name == "percentile" && mask.empty())
+    return text + percentiles_side_by_side(*this);
   text += "#";
   for (const SummaryAxis& axis : axes) text += fmt::format("{:>11} ", axis.name);
   text += fmt::format("{:>17}{}\n", "value", mask.empty() ? "" : " mask");

@@ -267,7 +267,8 @@ TEST(Cases, HoldEveryNodeThatMakesASummaryOfObjectsOrFields) {
       missing.push_back(type);
     }
   }
-  EXPECT_THAT(missing, testing::ElementsAre("mean_occupation", "survey_density")) << "whose values use no positions";
+  EXPECT_THAT(missing, testing::ElementsAre("mean_occupation", "survey_density"))
+      << "whose values use no positions";
 }
 
 }  // namespace

@@ -18,18 +18,26 @@ class TableAndMocks : public testing::Test {
   void expect_agreement(const std::string& statistic, const Json& bins) {
     constexpr double mocks = 150;
     nodes["galaxies"] = with({{"type", "populate"}, {"tracers", tracers}}, hosts);
-    if (!nodes.contains("observed")) nodes["observed"] = {{"type", "redshift_space"}, {"catalog", "@galaxies"}};
+    if (!nodes.contains("observed"))
+      nodes["observed"] = {{"type", "redshift_space"}, {"catalog", "@galaxies"}};
     nodes["measured"] = with(with({{"type", statistic}}, bins), of_measurement);
-    nodes["table"] = with(with({{"type", "tabulate_pairs"}, {"oversampling", 0.06}, {"regions_per_side", 0}}, bins), with(hosts, of_table));
+    nodes["table"] =
+        with(with({{"type", "tabulate_pairs"}, {"oversampling", 0.06}, {"regions_per_side", 0}}, bins),
+             with(hosts, of_table));
     nodes["result"] = {{"type", "mock_covariance"}, {"model", "@measured"}, {"mocks", mocks}};
     const auto drawn = result_of<Covariance>(nodes, inputs);
-    nodes["result"] = with({{"type", "expected_correlation"}, {"table", "@table"}, {"tracers", tracers}, {"sample_variance", false}}, of_expectation);
+    nodes["result"] = with({{"type", "expected_correlation"},
+                            {"table", "@table"},
+                            {"tracers", tracers},
+                            {"sample_variance", false}},
+                           of_expectation);
     const Summary expected = result_of(nodes, inputs);
 
     require_same_bins(expected, "the table", drawn.mean, "the mocks");
     const std::size_t size = expected.values.size();
     for (std::size_t bin = 0; bin < size; ++bin) {
-      EXPECT_NEAR(expected.values[bin], drawn.mean.values[bin], 4 * std::sqrt(2 * drawn.matrix[bin * (size + 1)] / mocks))
+      EXPECT_NEAR(expected.values[bin], drawn.mean.values[bin],
+                  4 * std::sqrt(2 * drawn.matrix[bin * (size + 1)] / mocks))
           << expected.label(bin);
     }
     EXPECT_NEAR(*expected.number_density / *drawn.mean.number_density, 1, 0.02);
@@ -37,8 +45,10 @@ class TableAndMocks : public testing::Test {
 
   /// About one for every 1e12 Msun/h above the lightest halos, some of which have none or one.
   void add_particles() {
-    const auto galaxies = call<Catalog>("hod", R"({"logM_cut": 5, "logM1": 12, "nfw_rescale": 0.6, "alpha_s": 1.4})", inputs);
-    inputs.emplace_back("particles", call<Catalog>("select_range", R"({"column": "is_central", "max": 1})", {{"catalog", galaxies}}));
+    const auto galaxies =
+        call<Catalog>("hod", R"({"logM_cut": 5, "logM1": 12, "nfw_rescale": 0.6, "alpha_s": 1.4})", inputs);
+    inputs.emplace_back("particles", call<Catalog>("select_range", R"({"column": "is_central", "max": 1})",
+                                                   {{"catalog", galaxies}}));
     hosts["particles"] = "@particles";
   }
 };
@@ -87,26 +97,34 @@ TEST_F(TableAndMocks, AgreeOnAssemblyBias) {
 
 TEST_F(TableAndMocks, AgreeOnAPluginsOccupationWithAStepAndConformity) {
   nodes.erase("hod");
-  inputs.emplace_back("hod", Occupation{.tracer = "spinning",
-                                        .properties = {"spin"},
-                                        .centrals = [](const Host& host) { return host.properties[0] > 0.9 ? 0.6 : 0.05; },
-                                        .satellites = [](const Host& host, std::string_view central) {
-                                          return host.mass / (central.empty() ? 2e14 : 1e13);
-                                        }});
+  inputs.emplace_back(
+      "hod", Occupation{.tracer = "spinning",
+                        .properties = {"spin"},
+                        .centrals = [](const Host& host) { return host.properties[0] > 0.9 ? 0.6 : 0.05; },
+                        .satellites =
+                            [](const Host& host, std::string_view central) {
+                              return host.mass / (central.empty() ? 2e14 : 1e13);
+                            }});
   of_table["properties"] = "spin";
   expect_agreement("projected_correlation", wp_bins);
 }
 
 TEST_F(TableAndMocks, AgreeOnTwoTracersTogetherAloneAndCrossed) {
   nodes["hod"] = {{"type", "lrg_occupation"}, {"logM_cut", 12.7}, {"logM1", 13.4}, {"ic", 0.7}};
-  nodes["elg"] = {{"type", "elg_occupation"}, {"logM_cut", 12.2}, {"logM1", 13.8}, {"logM1_EL", 13.1},
-                  {"sigma", 0.5}, {"p_max", 0.6}, {"exp_frac", 1}};
+  nodes["elg"] = {{"type", "elg_occupation"},
+                  {"logM_cut", 12.2},
+                  {"logM1", 13.8},
+                  {"logM1_EL", 13.1},
+                  {"sigma", 0.5},
+                  {"p_max", 0.6},
+                  {"exp_frac", 1}};
   tracers.push_back("@elg");
   of_table["exp_frac"] = {0, 1};
   expect_agreement("projected_correlation", wp_bins);
 
   for (const int t : {0, 1}) {
-    nodes[fmt::format("only{}", t)] = {{"type", "select_range"}, {"catalog", "@observed"}, {"column", "tracer"}, {"min", t}, {"max", t + 1}};
+    nodes[fmt::format("only{}", t)] = {
+        {"type", "select_range"}, {"catalog", "@observed"}, {"column", "tracer"}, {"min", t}, {"max", t + 1}};
   }
   of_measurement = {{"catalog", "@only1"}};
   of_expectation = {{"select", 1}};

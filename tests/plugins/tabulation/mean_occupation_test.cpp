@@ -4,16 +4,24 @@ namespace cosmoloom::test {
 namespace {
 
 Summary means_of(const Json& occupation, const Catalog& halos) {
-  return result_of({{"hod", occupation}, {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}, {"halos", "@halos"}}}},
+  return result_of({{"hod", occupation},
+                    {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}, {"halos", "@halos"}}}},
                    {{"halos", halos}});
 }
 
 TEST(MeanOccupation, FollowsTheFormulaOfZhengEtAl) {
-  const Summary curves = result_of({{"hod", zheng07()}, {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}, {"mass", {1e12, 1e14}}}}}, {});
-  const double central = (1 + std::erf(-0.5 / 0.3)) / 2, satellites = std::pow((1e14 - std::pow(10, 12.3)) / std::pow(10, 13.2), 0.9);
-  EXPECT_THAT(curves.values, testing::Pointwise(testing::DoubleNear(1e-9), {central, 1.0, 0.0, satellites, central, 1 + satellites}));
+  const Summary curves =
+      result_of({{"hod", zheng07()},
+                 {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}, {"mass", {1e12, 1e14}}}}},
+                {});
+  const double central = (1 + std::erf(-0.5 / 0.3)) / 2,
+               satellites = std::pow((1e14 - std::pow(10, 12.3)) / std::pow(10, 13.2), 0.9);
+  EXPECT_THAT(curves.values, testing::Pointwise(testing::DoubleNear(1e-9),
+                                                {central, 1.0, 0.0, satellites, central, 1 + satellites}));
   EXPECT_EQ(curves.axes[0].labels[1], "satellites");
-  EXPECT_REFUSED(result_of({{"hod", zheng07({{"Acent", 1}})}, {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}}}}, {}),
+  EXPECT_REFUSED(result_of({{"hod", zheng07({{"Acent", 1}})},
+                            {"result", {{"type", "mean_occupation"}, {"tracers", "@hod"}}}},
+                           {}),
                  R"("concentration_rank", so "halos" are needed)");
 }
 
@@ -32,7 +40,8 @@ TEST(MeanOccupation, ItsNumbersAreSumsOverTheHalosForAnyParameters) {
       satellites += others;
       mass_sum += (central + others) * mass;
     }
-    const Summary means = means_of(zheng07({{"logMmin", cut}, {"sigma_logM", width}, {"logM0", m0}, {"alpha", alpha}}), halos);
+    const Summary means =
+        means_of(zheng07({{"logMmin", cut}, {"sigma_logM", width}, {"logM0", m0}, {"alpha", alpha}}), halos);
     const double galaxies = centrals + satellites;
     EXPECT_NEAR(*means.number_density * side * side * side / galaxies, 1, 2e-3);
     EXPECT_NEAR(extra(means, "satellite_fraction"), satellites / galaxies, 1e-3);

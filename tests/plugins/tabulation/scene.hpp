@@ -18,8 +18,8 @@ namespace cosmoloom::test {
 
 inline constexpr double side = 60;
 
-/// Halos in clumps of four, with dN/dM ∝ M⁻² from 1e12 to 3e14 Msun/h. The clumps of the first half are tight,
-/// and their halos have a high `spin`, so that assembly bias changes the clustering.
+/// Halos in clumps of four, with dN/dM ∝ M⁻² from 1e12 to 3e14 Msun/h. The clumps of the first half are
+/// tight, and their halos have a high `spin`, so that assembly bias changes the clustering.
 inline Catalog clumpy_halos(std::size_t count = 1200, unsigned seed = 1) {
   std::mt19937 engine(seed);
   std::uniform_real_distribution<double> uniform;
@@ -61,10 +61,17 @@ inline Json with(Json options, const Json& more) {
 }
 
 inline Json zheng07(const Json& more = Json::object()) {
-  return with({{"type", "zheng07_occupation"}, {"logMmin", 12.5}, {"sigma_logM", 0.3}, {"logM0", 12.3},
-               {"logM1", 13.2}, {"alpha", 0.9}}, more);
+  return with({{"type", "zheng07_occupation"},
+               {"logMmin", 12.5},
+               {"sigma_logM", 0.3},
+               {"logM0", 12.3},
+               {"logM1", 13.2},
+               {"alpha", 0.9}},
+              more);
 }
 
-inline double extra(const Summary& summary, std::string_view name) { return summary.extras.get<double>(name); }
+inline double extra(const Summary& summary, std::string_view name) {
+  return summary.extras.get<double>(name);
+}
 
 }  // namespace cosmoloom::test

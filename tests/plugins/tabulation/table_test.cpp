@@ -13,7 +13,9 @@ namespace {
 using models::PairTable;
 
 PairTable table_of(const Catalog& halos, const Json& options) {
-  return call<PairTable>("tabulate_pairs", with({{"oversampling", 0.02}, {"regions_per_side", 2}}, options).dump(), {{"halos", halos}});
+  return call<PairTable>("tabulate_pairs",
+                         with({{"oversampling", 0.02}, {"regions_per_side", 2}}, options).dump(),
+                         {{"halos", halos}});
 }
 
 const PairTable& plain_table() {
@@ -22,8 +24,11 @@ const PairTable& plain_table() {
 }
 
 Summary predict(const PairTable& table, const Json& occupation, const Json& options = Json::object()) {
-  return result_of({{"hod", occupation}, {"result", with({{"type", "expected_correlation"}, {"table", "@table"}, {"tracers", "@hod"}}, options)}},
-                   {{"table", table}});
+  return result_of(
+      {{"hod", occupation},
+       {"result",
+        with({{"type", "expected_correlation"}, {"table", "@table"}, {"tracers", "@hod"}}, options)}},
+      {{"table", table}});
 }
 
 /// A central in every halo, and no satellite.
@@ -57,9 +62,13 @@ TEST(PairTable, TheOneHaloTermOfCentralsAndRareSatellitesIsTheNfwProfile) {
     halos.set(name, std::vector(halos.size(), value));
   const std::vector<double> edges{0.1, 0.3, 1, 2};
   const PairTable table = table_of(halos, {{"r", edges}, {"redshift_space", false}, {"oversampling", 0.2}});
-  const Summary expected = predict(table, zheng07({{"logMmin", 5}, {"logM0", 5}, {"logM1", 18}, {"alpha", 1}}));
-  const auto enclosed = [](double r) { return std::log1p(5 * std::min(r, 1.0)) - 1 / (1 + 0.2 / std::min(r, 1.0)); };
-  const std::vector<double> one_halo = expected.extras.numbers("one_halo"), two_halo = expected.extras.numbers("two_halo");
+  const Summary expected =
+      predict(table, zheng07({{"logMmin", 5}, {"logM0", 5}, {"logM1", 18}, {"alpha", 1}}));
+  const auto enclosed = [](double r) {
+    return std::log1p(5 * std::min(r, 1.0)) - 1 / (1 + 0.2 / std::min(r, 1.0));
+  };
+  const std::vector<double> one_halo = expected.extras.numbers("one_halo"),
+                            two_halo = expected.extras.numbers("two_halo");
   for (std::size_t bin = 0; bin < 3; ++bin) {
     const double pairs = 2 * 400 * 1e-4 * (enclosed(edges[bin + 1]) - enclosed(edges[bin])) / enclosed(1);
     const double shell = 4 * std::numbers::pi / 3 * (std::pow(edges[bin + 1], 3) - std::pow(edges[bin], 3));
@@ -73,8 +82,13 @@ TEST(PairTable, ItsSampleVarianceIsTheScatterBetweenBoxes) {
   constexpr int boxes = 40;
   std::array<double, 2> sum{}, squares{}, stated{};
   for (int box = 0; box < boxes; ++box) {
-    const Json options{{"rp", {0.3, 1.2, 4}}, {"pi_max", 5}, {"regions_per_side", 3}, {"mass_bins", 6}, {"oversampling", 0.01}};
-    const Summary wp = predict(table_of(clumpy_halos(1200, 100 + box), options), zheng07({{"logMmin", 12}, {"logM1", 14.3}}));
+    const Json options{{"rp", {0.3, 1.2, 4}},
+                       {"pi_max", 5},
+                       {"regions_per_side", 3},
+                       {"mass_bins", 6},
+                       {"oversampling", 0.01}};
+    const Summary wp = predict(table_of(clumpy_halos(1200, 100 + box), options),
+                               zheng07({{"logMmin", 12}, {"logM1", 14.3}}));
     for (std::size_t bin = 0; bin < 2; ++bin) {
       sum[bin] += wp.values[bin];
       squares[bin] += wp.values[bin] * wp.values[bin];
@@ -88,11 +102,13 @@ TEST(PairTable, ItsSampleVarianceIsTheScatterBetweenBoxes) {
 
 TEST(PairTable, IsReadBackFromItsFileUnlessThatIsNewerOrDamaged) {
   const Scratch scratch;
-  const PairTable table = table_of(clumpy_halos(), {{"s", {1, 2, 5}}, {"alpha_c", {0, 0.1}}, {"properties", "concentration_rank"}});
+  const PairTable table = table_of(
+      clumpy_halos(), {{"s", {1, 2, 5}}, {"alpha_c", {0, 0.1}}, {"properties", "concentration_rank"}});
   const std::string file = Json{{"path", scratch.path("table.h5")}}.dump();
   call<PairTable>("write_pair_table", file, {{"table", table}});
   const Json occupation = zheng07({{"alpha_c", 0.05}, {"Acent", 0.2}});
-  const Summary before = predict(table, occupation), after = predict(call<PairTable>("read_pair_table", file), occupation);
+  const Summary before = predict(table, occupation),
+                after = predict(call<PairTable>("read_pair_table", file), occupation);
   EXPECT_EQ(after.values, before.values);
   EXPECT_EQ(after.model_error.value().fingerprint, before.model_error.value().fingerprint);
   require_same_bins(after, "the file", before, "the table");
@@ -106,14 +122,18 @@ TEST(PairTable, IsReadBackFromItsFileUnlessThatIsNewerOrDamaged) {
 }
 
 TEST(PairTable, RefusesByNameWhatItDoesNotCover) {
-  EXPECT_REFUSED(predict(plain_table(), zheng07({{"alpha_c", 0.2}})), "alpha_c = 0.2, but the table was made for alpha_c = 0");
+  EXPECT_REFUSED(predict(plain_table(), zheng07({{"alpha_c", 0.2}})),
+                 "alpha_c = 0.2, but the table was made for alpha_c = 0");
   EXPECT_REFUSED(predict(plain_table(), zheng07({{"s", 0.2}})), R"(give tabulate_pairs "s_distance")");
-  EXPECT_REFUSED(predict(plain_table(), zheng07({{"Bsat", 0.2}})), R"(add "environment_rank" to "properties")");
+  EXPECT_REFUSED(predict(plain_table(), zheng07({{"Bsat", 0.2}})),
+                 R"(add "environment_rank" to "properties")");
   EXPECT_REFUSED(predict(plain_table(), zheng07(), {{"select", 1}}), "there is no tracer 1");
   EXPECT_REFUSED(predict(plain_table(), zheng07(), {{"with", 0}}), "leaves none");
-  const PairTable ranged = table_of(clumpy_halos(100), {{"r", {1, 2}}, {"alpha_s", {0.9, 1.1}}, {"regions_per_side", 0}});
+  const PairTable ranged =
+      table_of(clumpy_halos(100), {{"r", {1, 2}}, {"alpha_s", {0.9, 1.1}}, {"regions_per_side", 0}});
   EXPECT_REFUSED(predict(ranged, zheng07()), "the table has no regions");
-  EXPECT_REFUSED(predict(ranged, zheng07({{"alpha_s", 1.2}}), {{"sample_variance", false}}), "alpha_s = 1.2, but the table covers 0.9 to 1.1");
+  EXPECT_REFUSED(predict(ranged, zheng07({{"alpha_s", 1.2}}), {{"sample_variance", false}}),
+                 "alpha_s = 1.2, but the table covers 0.9 to 1.1");
 }
 
 TEST(PairTable, RefusesBinsAndHalosThatItCannotCount) {
@@ -133,15 +153,18 @@ TEST(PairTable, SaysWhenHalosHaveTooFewParticlesForTheirSatellites) {
   const Catalog halos = clumpy_halos(200);
   Catalog particles = halos;
   particles.set("halo_id", std::vector(halos.ids().begin(), halos.ids().end()));
-  const auto table = call<PairTable>("tabulate_pairs", R"({"r": [1, 2], "oversampling": 0.01})", {{"halos", halos}, {"particles", particles}});
+  const auto table = call<PairTable>("tabulate_pairs", R"({"r": [1, 2], "oversampling": 0.01})",
+                                     {{"halos", halos}, {"particles", particles}});
   // With one particle, the fraction is about half the mean number.
   const auto with_mean = [&](double mean) {
-    const Occupation occupation{"few", {}, [](const Host&) { return 1.0; }, [=](const Host&, std::string_view) { return mean; }};
+    const Occupation occupation{
+        "few", {}, [](const Host&) { return 1.0; }, [=](const Host&, std::string_view) { return mean; }};
     return call<Summary>("expected_correlation", "", {{"table", table}, {"tracers", occupation}});
   };
   EXPECT_EQ(with_mean(0.005).caveat, "");
   EXPECT_THAT(with_mean(0.04).caveat, HasSubstr("no free particle"));
-  EXPECT_THAT([&] { with_mean(0.5); }, testing::ThrowsMessage<std::exception>(HasSubstr("over 5% of the satellites")));
+  EXPECT_THAT([&] { with_mean(0.5); },
+              testing::ThrowsMessage<std::exception>(HasSubstr("over 5% of the satellites")));
 }
 
 TEST(PairTable, AModelWithNoGalaxiesIsUndefined) {
@@ -153,7 +176,8 @@ TEST(PairTable, AModelWithNoGalaxiesIsUndefined) {
 TEST(PairTable, WarnsWhenTheOccupationNeedsLighterHalos) {
   const auto messages = [](double cut) {
     const auto occupation = call<Occupation>("lrg_occupation", Json{{"logM_cut", cut}, {"logM1", 14}}.dump());
-    return call_node("expected_correlation", "", {{"table", plain_table()}, {"tracers", occupation}}).messages;
+    return call_node("expected_correlation", "", {{"table", plain_table()}, {"tracers", occupation}})
+        .messages;
   };
   EXPECT_THAT(messages(12), testing::ElementsAre(HasSubstr("warning")));
   EXPECT_THAT(messages(13.3), testing::IsEmpty());
