@@ -19,6 +19,7 @@ Json zheng07() {
 }
 
 /// wp in 19 bins from 0.1 Mpc/h, for the 74,000 heaviest halos of a box. TabCorr has no regions.
+/// Both sides have about the fewest satellites that keep wp within 1%.
 Job table_job(std::string type, double rp_max, double pi_max, int classes) {
   const auto box =
       call<Catalog>("mock_halos", R"({"box": 256, "redshift": 0, "min_mass": 6e11, "mass_definition": "vir",
@@ -27,7 +28,7 @@ Job table_job(std::string type, double rp_max, double pi_max, int classes) {
       call<Catalog>("select_rank", R"({"column": "mass", "count": 74000})", {{"catalog", box}});
   std::vector<double> rp;
   for (int edge = 0; edge < 20; ++edge) rp.push_back(0.1 * std::pow(rp_max / 0.1, edge / 19.0));
-  const Json table{{"rp", rp}, {"pi_max", pi_max}, {"mass_bins", classes / 2}, {"regions_per_side", 0}};
+  const Json table{{"rp", rp}, {"pi_max", pi_max}, {"mass_bins", classes / 2}, {"regions_per_side", 0}, {"oversampling", 0.3}};
   return {std::move(type),
           Json{{"table", table}, {"hod", zheng07()}, {"predictions", predictions}}.dump(),
           {{"halos", halos}}};
@@ -92,14 +93,14 @@ std::vector<Workload> table_workloads() {
            "expected_correlation: 1000 wp from 60 classes and 19 bins",
            predicting,
            {"tabcorr"},
-           0.05,
+           0.025,
            6,
            30},
           {"W11",
            "tabulate_pairs: 74,000 halos in 40 classes, to rp = 53 and pi = 60",
            tabulating,
            {"tabcorr"},
-           0.05,
+           0.025,
            10,
            100}};
 }

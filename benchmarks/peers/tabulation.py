@@ -8,7 +8,7 @@ from astropy.cosmology import FlatLambdaCDM
 from halotools.empirical_models import NFWPhaseSpace, PrebuiltHodModelFactory, halo_mass_to_halo_radius
 from halotools.sim_manager import UserSuppliedHaloCatalog
 from numpy.typing import NDArray
-from tabcorr import TabCorr
+from tabcorr import TabCorr, corrfunc
 
 
 def tabulate(
@@ -16,8 +16,8 @@ def tabulate(
     box: float,
     omega_m: float,
     options: dict[str, Any],
-    back_end: Callable[..., Any],
     threads: int,
+    satellites_per_mass: float = 3e-12,
 ) -> Callable[[], Any]:
     """Lays the halos out, and returns the call that makes the table. `options` are those of tabulate_pairs."""
     cosmology = FlatLambdaCDM(H0=70, Om0=omega_m)
@@ -39,11 +39,12 @@ def tabulate(
     profile = NFWPhaseSpace(redshift=0, cosmology=cosmology, concentration_bins=np.arange(1, 50, 0.25))
     return lambda: TabCorr.tabulate(
         catalog,
-        back_end,
+        corrfunc.wp,
         np.array(options["rp"]),
         pi_max=options["pi_max"],
         prim_haloprop_bins=options["mass_bins"],
         sats_prof_model=profile,
+        sats_per_prim_haloprop=satellites_per_mass,
         num_threads=threads,
     )
 

@@ -153,6 +153,7 @@ void centre_columns(ByRegion& rows, const Eigen::VectorXd& halos) {
 RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid,
                              const OneHaloTerms& central_pairs, const OneHaloTerms& satellite_pairs,
                              std::size_t regions_per_side) {
+  constexpr double fewest_even_sites = 2e4;  // With fewer, their own noise shows
   RegionBuilder builder(sources, regions_per_side);
   const Occupation typical{.tracer = {}, .placement = grid.typical()};
   for (const Band& band : bands_of(sources, 1.0 / 16)) {
@@ -160,7 +161,7 @@ RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& g
     for (std::size_t c = 0; c < band.centrals.size(); ++c)
       sites += band.centrals[c].chance * sources.halos.classes.cell(c).count();
     builder.add_two_halo(band, typical.placement,
-                         even_sites(sources, builder.grouping, static_cast<std::size_t>(sites / 2)));
+                         even_sites(sources, builder.grouping, static_cast<std::size_t>(std::max(sites / 2, fewest_even_sites))));
   }
   const std::vector<double> satellites = grid.satellite_weights(typical);
   builder.add_one_halo(central_pairs, 1, grid.central_weights(typical), satellites);

@@ -123,11 +123,8 @@ struct TabulatePairs {
       models::require_within_half_box(catalog, context[bins.r] ? "r" : "s", edges.edges.back());
     }
     const double side = std::ranges::min(catalog.box->sides) / static_cast<double>(chosen.regions_per_side);
-    if (edges.edges.back() > side / 2) {
-      context.note(
-          "the bins reach {:.3g} Mpc/h, over half of a region's side of {:.3g} Mpc/h, so the sample variance "
-          "of the largest is rough",
-          edges.edges.back(), side);
+    if (edges.edges.back() > side / 4) {
+      context.note("the sample variance of the box comes out too small in bins above {:.3g} Mpc/h, a quarter of a region's side, since many of their pairs cross between regions", side / 4);
     }
   }
 

@@ -57,7 +57,6 @@ def reference() -> bool:
 
 def tabcorr_chain(halos: cosmoloom.Catalog, pipeline: cosmoloom.Pipeline) -> NDArray[np.float64]:
     import emcee
-    from tabcorr import corrfunc
 
     sys.path.append("benchmarks/peers")
     from tabulation import tabulate, zheng07
@@ -65,7 +64,7 @@ def tabcorr_chain(halos: cosmoloom.Catalog, pipeline: cosmoloom.Pipeline) -> NDA
     np.random.seed(1)
     columns = {name: halos[name] for name in ("x", "y", "z", "vx", "vy", "vz", "mass", "concentration")}
     bins = {"rp": np.geomspace(0.1, 10, 11), "pi_max": 40, "mass_bins": 30}
-    table, model = tabulate(columns, 256, 0.3, bins, corrfunc.wp, threads=2)(), zheng07({})
+    table, model = tabulate(columns, 256, 0.3, bins, threads=2)(), zheng07({})
     data, density = np.loadtxt(file_of("wpxi", BRIGHT))[:10, 1], SAMPLES[BRIGHT][0]
     covariance = np.loadtxt(file_of("wpxicov", BRIGHT)).reshape(48, 48)[:10, :10]
     precision = np.linalg.inv(covariance) * (400 - 10 - 2) / (400 - 1)

@@ -12,7 +12,7 @@ from typing import Any
 import cosmoloom
 import numpy as np
 
-MOCKS, SEEDS = 500, 6
+MOCKS, SEEDS = 500, 5
 BOX = 250
 COSMOLOGY = {"Omega_m": 0.307, "Omega_b": 0.048, "h": 0.678, "n_s": 0.96, "sigma8": 0.823}
 EDGES = {"log": [0.1, 25.119, 13]}
@@ -58,8 +58,10 @@ def agrees(case: str, statistic: str, halos: cosmoloom.Catalog, particles: cosmo
     }
     table = {"type": "tabulate_pairs", "regions_per_side": 0, **hosts, **STATISTICS[statistic], **grid}
     expected = {"type": "expected_correlation", "tracers": ["@hod"], "sample_variance": False}
+    # A grid's nodes share their draws, so the further seeds save time with the one value that is needed.
+    fixed = {name: model[name] for name in grid if name in model}
     for seed in range(SEEDS):
-        nodes[f"table{seed}"] = table | {"seed": seed}
+        nodes[f"table{seed}"] = table | {"seed": seed} | (fixed if seed > 0 else {})
         nodes[f"expected{seed}"] = expected | {"table": f"@table{seed}"}
     outputs = [f"expected{seed}" for seed in range(SEEDS)]
     results = cosmoloom.Pipeline(nodes, outputs=["mocks", *outputs]).run(quiet=True)

@@ -18,8 +18,8 @@ namespace cosmoloom::test {
 
 inline constexpr double side = 60;
 
-/// Halos in clumps of four, with dN/dM ∝ M⁻² from 1e12 to 3e14 Msun/h. The clumps of the first half are
-/// tight, and their halos have a high `spin`, so that assembly bias changes the clustering.
+/// Halos in clumps of four, with dN/dM ∝ M⁻² from 1e12 to 3e14 Msun/h. About half of the clumps are tight,
+/// and their halos have a high `spin`, so that assembly bias changes the clustering.
 inline Catalog clumpy_halos(std::size_t count = 1200, unsigned seed = 1) {
   std::mt19937 engine(seed);
   std::uniform_real_distribution<double> uniform;
@@ -27,8 +27,9 @@ inline Catalog clumpy_halos(std::size_t count = 1200, unsigned seed = 1) {
   std::vector<std::array<double, 3>> positions(count);
   std::map<std::string, std::vector<double>> columns;
   std::array<double, 3> centre{};
+  bool tight = false;
   for (std::size_t i = 0; i < count; ++i) {
-    const bool tight = i < count / 2;
+    if (i % 4 == 0) tight = uniform(engine) < 0.5;
     for (std::size_t a = 0; a < 3; ++a) {
       if (i % 4 == 0) centre[a] = side * uniform(engine);
       positions[i][a] = wrap(centre[a] + (tight ? 1 : 4) * normal(engine), side);
