@@ -28,7 +28,11 @@ Job table_job(std::string type, double rp_max, double pi_max, int classes) {
       call<Catalog>("select_rank", R"({"column": "mass", "count": 74000})", {{"catalog", box}});
   std::vector<double> rp;
   for (int edge = 0; edge < 20; ++edge) rp.push_back(0.1 * std::pow(rp_max / 0.1, edge / 19.0));
-  const Json table{{"rp", rp}, {"pi_max", pi_max}, {"mass_bins", classes / 2}, {"regions_per_side", 0}, {"oversampling", 0.3}};
+  const Json table{{"rp", rp},
+                   {"pi_max", pi_max},
+                   {"mass_bins", classes / 2},
+                   {"regions_per_side", 0},
+                   {"oversampling", 0.3}};
   return {std::move(type),
           Json{{"table", table}, {"hod", zheng07()}, {"predictions", predictions}}.dump(),
           {{"halos", halos}}};

@@ -19,7 +19,7 @@ def tabulate(
     threads: int,
     satellites_per_mass: float = 3e-12,
 ) -> Callable[[], Any]:
-    """Lays the halos out, and returns the call that makes the table. `options` are those of tabulate_pairs."""
+    """Lays the halos out, and returns the call that makes the table from the options of tabulate_pairs."""
     cosmology = FlatLambdaCDM(H0=70, Om0=omega_m)
     count = len(halos["mass"])
     catalog = UserSuppliedHaloCatalog(

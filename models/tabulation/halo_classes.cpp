@@ -23,7 +23,7 @@ constexpr std::size_t fewest_in_class = 8;
 
 std::vector<Places> mass_bins(std::span<const double> masses, std::size_t bins) {
   const double dex = std::log10(masses.back() / masses.front());
-  if (bins == 0) bins = std::max<std::size_t>(1, static_cast<std::size_t>(std::ceil(dex / 0.1)));
+  if (bins == 0) bins = std::max<std::size_t>(1, static_cast<std::size_t>(std::ceil(16 * dex)));
   std::vector<Places> parts;
   std::size_t begin = 0;
   for (std::size_t bin = 1; bin <= bins; ++bin) {

@@ -52,7 +52,7 @@ struct HaloClasses {
 
 struct ClassSettings {
   std::vector<std::string> properties{};
-  std::size_t mass_bins = 0;  ///< Even in log M; 0 for one every 0.1 dex. Empty ones are left out
+  std::size_t mass_bins = 0;  ///< Even in log M; 0 for 16 to a decade. Empty ones are left out
   std::size_t property_bins = 1;
 };
 

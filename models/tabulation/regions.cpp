@@ -161,7 +161,8 @@ RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& g
     for (std::size_t c = 0; c < band.centrals.size(); ++c)
       sites += band.centrals[c].chance * sources.halos.classes.cell(c).count();
     builder.add_two_halo(band, typical.placement,
-                         even_sites(sources, builder.grouping, static_cast<std::size_t>(std::max(sites / 2, fewest_even_sites))));
+                         even_sites(sources, builder.grouping,
+                                    static_cast<std::size_t>(std::max(sites / 2, fewest_even_sites))));
   }
   const std::vector<double> satellites = grid.satellite_weights(typical);
   builder.add_one_halo(central_pairs, 1, grid.central_weights(typical), satellites);

@@ -68,7 +68,7 @@ struct TabulatePairs {
   HaloProperties columns;
   PlacementRanges placements;
   Option<std::optional<std::int64_t>> mass_bins{
-      "mass_bins", "Number of classes in log mass; by default one every 0.1 dex", {.min = 1, .max = 1000}};
+      "mass_bins", "Number of classes in log mass; by default 16 to a decade", {.min = 1, .max = 1000}};
   Option<std::optional<std::int64_t>> property_bins{
       "property_bins",
       "Number of classes in each property; by default 4 for one property, and 2 for more",
@@ -124,7 +124,10 @@ struct TabulatePairs {
     }
     const double side = std::ranges::min(catalog.box->sides) / static_cast<double>(chosen.regions_per_side);
     if (edges.edges.back() > side / 4) {
-      context.note("the sample variance of the box comes out too small in bins above {:.3g} Mpc/h, a quarter of a region's side, since many of their pairs cross between regions", side / 4);
+      context.note(
+          "the sample variance of the box comes out too small in bins above {:.3g} Mpc/h, a quarter of a "
+          "region's side, since many of their pairs cross between regions",
+          side / 4);
     }
   }
 

@@ -388,6 +388,19 @@ def emulate(emulator: Opaque, *, parameters: Any, threads: int | None = None) ->
     its training.
     """
 
+def expected_correlation(
+    table: Opaque,
+    tracers: Sequence[Opaque],
+    *,
+    select: ArrayLike | None = None,
+    with_: ArrayLike | None = None,
+    sample_variance: bool = True,
+    threads: int | None = None,
+) -> Summary:
+    """The mean of a table's statistic over all draws of populate, with its one-halo and two-halo terms and
+    the galaxies' number_density, satellite_fraction, log_mean_halo_mass and linear_bias.
+    """
+
 def factorial_moments(
     cdf: Summary, *, order: ArrayLike = [1, 2, 3, 4], threads: int | None = None
 ) -> Summary:
@@ -512,8 +525,8 @@ def gaussian_likelihood(
     correction: Literal["hartlap", "percival", "none"] = "hartlap",
     threads: int | None = None,
 ) -> Scalar:
-    """ln L = -chi2 / 2 of a model against data. The model's sampling noise and an emulator's error are
-    added to the covariance.
+    """ln L = -chi2 / 2 of a model against data. The model's sampling noise and its stated error are added
+    to the covariance, and the run lists each such term.
     """
 
 def halo_ranks(
@@ -544,6 +557,7 @@ def hod(
     particles: Catalog | Data | None = None,
     sampling: Literal["poisson", "binomial", "stored"] = "poisson",
     environment_radius: float = 10,
+    host_columns: Any = None,
     logM_cut: float,
     logM1: float,
     sigma: float = 0.3,
@@ -861,6 +875,21 @@ def mcmc(
     converged.
     """
 
+def mean_occupation(
+    tracers: Sequence[Opaque],
+    *,
+    halos: Catalog | Data | None = None,
+    mass: ArrayLike | Mapping[str, Any] | None = None,
+    environment_radius: float = 10,
+    box: ArrayLike | None = None,
+    redshift: float | None = None,
+    cosmology: Mapping[str, float] | None = None,
+    threads: int | None = None,
+) -> Summary:
+    """<N|M> of centrals and satellites. With halos it also gives the mean number_density,
+    satellite_fraction, log_mean_halo_mass and linear_bias of the galaxies that populate would draw.
+    """
+
 def merge(
     catalogs: Sequence[Catalog | Data],
     *,
@@ -903,12 +932,13 @@ def mock_halos(
     redshift: float,
     cosmology: Mapping[str, float] | Opaque,
     min_mass: float = 1000000000000,
+    mass_definition: Literal["200m", "200c", "500c", "vir", "fof"] = "200m",
     mesh: int | None = None,
     spectrum: LinearSpectrum | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Catalog:
-    """Draws an approximate box of halos, with a realistic mass function, bias and coherent velocities."""
+    """Draws an approximate box of halos, with a realistic mass function, clustering, exclusion and infall."""
 
 def moped(
     covariance: Covariance,
@@ -1061,6 +1091,7 @@ def populate(
     particles: Catalog | Data | None = None,
     sampling: Literal["poisson", "binomial", "stored"] = "poisson",
     environment_radius: float = 10,
+    host_columns: Any = None,
     seed: int | None = None,
     box: ArrayLike | None = None,
     redshift: float | None = None,
@@ -1068,6 +1099,11 @@ def populate(
     threads: int | None = None,
 ) -> Catalog:
     """Populates halos with one or more kinds of galaxy, which never share a halo's centre or a particle."""
+
+def posterior_band(
+    samples: Samples, model: Model, *, draws: int = 400, threads: int | None = None
+) -> Summary:
+    """Evaluates a statistic across a posterior, and gives each bin's percentiles 2.5, 16, 50, 84 and 97.5."""
 
 def power_spectrum(
     *,
@@ -1156,20 +1192,27 @@ def read_catalog(
     name: str | None = None,
     min_mass: float | None = None,
     fraction: float = 1,
+    mass_definition: Literal["200m", "200c", "500c", "vir", "fof"] | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Catalog:
     """Reads a catalogue from a table, a halo finder's output or a snapshot; the format is detected."""
 
 def read_covariance(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | None = None,
     *,
+    source: str | None = None,
     like: Summary | None = None,
     mocks: int | None = None,
     name: str | None = None,
+    rows: Any = None,
+    errors: str | PathLike[str] | None = None,
+    column: Any = None,
     threads: int | None = None,
 ) -> Covariance:
-    """Reads a covariance matrix from a text file, or from a run's results."""
+    """Reads a covariance: a matrix or a block of one, a correlation matrix with errors, errors alone, or a
+    run's output.
+    """
 
 def read_derivatives(*, parameters: Any, name: str | None = None, threads: int | None = None) -> Opaque:
     """A statistic's derivatives, from its values in a suite of simulations with a step in each parameter."""
@@ -1190,6 +1233,13 @@ def read_field(
 ) -> Field:
     """Reads a field from a NumPy .npy file or an HDF5 file, indexed [x][y][z]."""
 
+def read_pair_table(
+    path: str | PathLike[str], *, name: str | None = None, threads: int | None = None
+) -> Opaque:
+    """Reads a table of pairs from write_pair_table's file, or from the results of a run that had it as an
+    output.
+    """
+
 def read_spectrum(
     path: str | PathLike[str],
     *,
@@ -1204,13 +1254,17 @@ def read_spectrum(
 def read_summary(
     path: Any,
     *,
+    source: str | None = None,
     like: Model | None = None,
     name: str | None = None,
-    column: str | None = None,
+    column: Any = None,
     statistic: str | None = None,
     number_density: float | None = None,
     volume: float | None = None,
     queries: int | None = None,
+    error_column: Any = None,
+    scale_column: Any = None,
+    anywhere_in_bin: bool = False,
     threads: int | None = None,
 ) -> Summary:
     """Reads a statistic, such as observed data, from a table, from write_summary's file or from a run's
@@ -1412,6 +1466,45 @@ def t_likelihood(
     covariance, given one from N mocks.
     """
 
+def tabulate_pairs(
+    halos: Catalog | Data,
+    *,
+    particles: Catalog | Data | None = None,
+    r: ArrayLike | Mapping[str, Any] | None = None,
+    rp: ArrayLike | Mapping[str, Any] | None = None,
+    pi_max: float | None = None,
+    pi: ArrayLike | Mapping[str, Any] | None = None,
+    s: ArrayLike | Mapping[str, Any] | None = None,
+    mu: ArrayLike | Mapping[str, Any] | None = None,
+    ell: ArrayLike | None = None,
+    mu_bins: int | None = None,
+    redshift_space: bool = True,
+    los: Literal["x", "y", "z"] = "z",
+    properties: Any = None,
+    environment_radius: float = 10,
+    alpha_c: ArrayLike = [0],
+    alpha_s: ArrayLike = [1],
+    nfw_rescale: ArrayLike = [1],
+    exp_frac: ArrayLike = [0],
+    exp_scale: ArrayLike = [1],
+    s_distance: ArrayLike = [0],
+    s_v: ArrayLike = [0],
+    s_p: ArrayLike = [0],
+    s_r: ArrayLike = [0],
+    mass_bins: int | None = None,
+    property_bins: int | None = None,
+    regions_per_side: int = 4,
+    oversampling: float = 1,
+    seed: int | None = None,
+    box: ArrayLike | None = None,
+    redshift: float | None = None,
+    cosmology: Mapping[str, float] | None = None,
+    threads: int | None = None,
+) -> Opaque:
+    """Counts the pairs of a box of halos once, by classes of possible galaxies, so that
+    expected_correlation can predict a two-point statistic for any occupation.
+    """
+
 def to_cartesian(
     catalog: Catalog | Data,
     *,
@@ -1489,6 +1582,9 @@ def write_field(
 ) -> Field:
     """Writes a field to a file, indexed [x][y][z], and passes it on."""
 
+def write_pair_table(table: Opaque, *, path: str | PathLike[str], threads: int | None = None) -> Opaque:
+    """Writes a table of pairs to an HDF5 file, and passes it on."""
+
 def write_summary(summary: Summary, *, path: str | PathLike[str], threads: int | None = None) -> Summary:
     """Writes a statistic to a file with no loss of digits, and passes it on."""
 
@@ -1509,6 +1605,10 @@ def zheng07_occupation(
     nfw_rescale: float = 1,
     exp_frac: float = 0,
     exp_scale: float = 1,
+    Acent: float = 0,
+    Asat: float = 0,
+    Bcent: float = 0,
+    Bsat: float = 0,
     threads: int | None = None,
 ) -> Opaque:
     """The occupation of Zheng, Coil & Zehavi 2007, with the parameters of halotools."""

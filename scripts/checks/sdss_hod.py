@@ -10,9 +10,10 @@ import os
 import sys
 from pathlib import Path
 
-import cosmoloom
 import numpy as np
 from numpy.typing import NDArray
+
+import cosmoloom
 
 DATA = Path(os.environ.get("COSMOLOOM_TEST_DATA", ""))
 NAMES = ["logMmin", "sigma_logM", "logM0", "logM1", "alpha"]
@@ -99,9 +100,7 @@ def tabcorr() -> bool:
     ours, theirs = fit(pipeline), tabcorr_chain(halos, pipeline)
     shifts = (np.array([ours.mean(name) for name in NAMES]) - theirs.mean(axis=0)) / theirs.std(axis=0)
     for name, column, shift in zip(NAMES, theirs.T, shifts, strict=True):
-        print(
-            f"  TabCorr: {name:<10} {column.mean():.4g} +- {column.std():.2g}; ours differs by {shift:+.2f} sigma"
-        )
+        print(f"  TabCorr: {name} {column.mean():.4g} +- {column.std():.2g}; ours is at {shift:+.2f} sigma")
     return ours.converged and bool((np.abs(shifts) <= 0.5).all())
 
 

@@ -9,14 +9,15 @@ cases to run.
 import sys
 from typing import Any
 
-import cosmoloom
 import numpy as np
+
+import cosmoloom
 
 MOCKS, SEEDS = 500, 5
 BOX = 250
 COSMOLOGY = {"Omega_m": 0.307, "Omega_b": 0.048, "h": 0.678, "n_s": 0.96, "sigma8": 0.823}
 EDGES = {"log": [0.1, 25.119, 13]}
-STATISTICS = {
+STATISTICS: dict[str, dict[str, Any]] = {
     "projected_correlation": {"rp": EDGES, "pi_max": 40},
     "correlation_multipoles": {"s": EDGES},
 }
@@ -38,7 +39,7 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any], bool]] = {
 
 def particles_of(halos: cosmoloom.Catalog) -> cosmoloom.Catalog:
     """One for every 5e11 Msun/h, flattened along x, so that they are unlike the NFW profile."""
-    dense = cosmoloom.hod(halos, logM_cut=5, logM1=np.log10(5e11), seed=1)
+    dense = cosmoloom.hod(halos, logM_cut=12, sigma=0, kappa=0, logM1=np.log10(5e11), seed=1)
     dense = dense.take(dense["is_central"] == 0)
     order = np.argsort(halos["id"])
     centres = halos["x"][order[np.searchsorted(halos["id"][order], dense["halo_id"])]]

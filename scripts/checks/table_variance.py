@@ -7,8 +7,9 @@ is only reported: it lies above a quarter of a region's side, where the run says
 
 import sys
 
-import cosmoloom
 import numpy as np
+
+import cosmoloom
 
 BOXES = 60
 COSMOLOGY = {"Omega_m": 0.307, "Omega_b": 0.048, "h": 0.678, "n_s": 0.96, "sigma8": 0.823}
