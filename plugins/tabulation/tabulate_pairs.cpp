@@ -80,7 +80,7 @@ struct TabulatePairs {
   Option<double> oversampling{
       "oversampling",
       "Factor on the number of possible galaxies. The table's noise falls about as its "
-      "inverse, and the time rises as its square",
+      "inverse, and the time rises up to its square",
       {.fallback = 1.0, .min = 1e-3, .max = 10}};
   FixedDraws draws;
   Citation paper{papers::tabulated_hod};
