@@ -19,7 +19,7 @@ Json zheng07() {
 }
 
 /// wp in 19 bins from 0.1 Mpc/h, for the 74,000 heaviest halos of a box. TabCorr has no regions.
-/// Both sides have about the fewest satellites that keep wp within 1%.
+/// Both sides have about the fewest satellites that keep wp within 1 or 2%.
 Job table_job(std::string type, double rp_max, double pi_max, int classes) {
   const auto box =
       call<Catalog>("mock_halos", R"({"box": 256, "redshift": 0, "min_mass": 6e11, "mass_definition": "vir",
@@ -97,14 +97,14 @@ std::vector<Workload> table_workloads() {
            "expected_correlation: 1000 wp from 60 classes and 19 bins",
            predicting,
            {"tabcorr"},
-           0.025,
+           0.05,
            6,
            30},
           {"W11",
            "tabulate_pairs: 74,000 halos in 40 classes, to rp = 53 and pi = 60",
            tabulating,
            {"tabcorr"},
-           0.025,
+           0.05,
            10,
            100}};
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "models/inference/annealing.hpp"
 #include "models/inference/convergence.hpp"
@@ -94,7 +95,9 @@ class History {
 
   /// At most about `count`, spread evenly over the steps.
   Points thinned(std::size_t count) const {
-    const std::size_t chains = traces_[0].size(), stride = block_count(steps() * chains, count) | 1;
+    const std::size_t chains = traces_[0].size();
+    std::size_t stride = block_count(steps() * chains, count);
+    while (std::gcd(stride, chains) > 1) ++stride;  // So that it visits every chain
     Points points;
     for (std::size_t i = 0; i < steps() * chains; i += stride) {
       std::vector<double>& point = points.emplace_back();

@@ -111,6 +111,7 @@ class HaloPairs {
   /// For about `pairs` pairs of satellites, or for that many satellites around a central.
   void draw(std::size_t halo, double pairs) {
     const bool central = kind_ == GalaxyKind::central;
+    pairs = std::min(pairs, central ? 2e5 : 5e6);  // Enough for any one halo, and some 10 MB of sites
     const auto wanted =
         static_cast<std::size_t>(std::ceil(central ? pairs : std::max(std::sqrt(pairs), pairs / 24)));
     // A second satellite finds no particle in a halo that has one.

@@ -30,6 +30,28 @@ struct PlacementAxis {
     nodes.push_back(most);
     return nodes;
   }
+
+  /// Those of Lagrange's polynomial.
+  std::vector<double> weights_at(double value, std::span<const double> nodes) const {
+    std::vector<double> places, weights(nodes.size(), 1.0);
+    for (const double node : nodes) places.push_back(stretched(node));
+    const double place = stretched(value);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      for (std::size_t j = 0; j < nodes.size(); ++j)
+        weights[i] *= i == j ? 1 : (place - places[j]) / (places[i] - places[j]);
+    }
+    return weights;
+  }
+
+  /// Whether interpolation between the nodes leaves the table's noise about as it is.
+  bool is_stable(std::span<const double> nodes) const {
+    for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+      double gain = 0;
+      for (const double weight : weights_at((nodes[i] + nodes[i + 1]) / 2, nodes)) gain += std::abs(weight);
+      if (!(gain < 5)) return false;
+    }
+    return true;
+  }
 };
 
 constexpr std::array<PlacementAxis, PlacementGrid::names.size()> placement_axes{{
@@ -66,6 +88,12 @@ PlacementGrid::PlacementGrid(Values values, bool velocities)
       throw BadInput("the values of {} must increase", names[a]);
     if (!velocities && a < velocity_axes) nodes = {GalaxyPlacement().*placement_axes[a].member};
     if (nodes.size() == 2) nodes = placement_axes[a].nodes_between(nodes[0], nodes[1]);
+    if (nodes.size() > most_placements || !placement_axes[a].is_stable(nodes)) {
+      throw BadInput(
+          "the values of {} are too many or too close for a polynomial through them, which would swing; give "
+          "one value, or just [least, most]",
+          names[a]);
+    }
     if (a >= first_rank_axis) preference += std::max(-nodes.front(), nodes.back());
     if (a > 0) satellites *= static_cast<double>(nodes.size());
   }
@@ -75,11 +103,11 @@ PlacementGrid::PlacementGrid(Values values, bool velocities)
         "weight, which a table cannot represent",
         preference);
   }
-  if (satellites > most_placements || nodes_[0].size() > most_placements) {
+  if (satellites > most_placements) {
     throw BadInput(
-        "the grid has {:.0f} placements of satellites and {} of centrals, but the limit is {}; fix "
-        "some parameters or narrow their ranges",
-        satellites, nodes_[0].size(), most_placements);
+        "the grid has {:.0f} placements of satellites, but the limit is {}; fix some parameters or narrow "
+        "their ranges",
+        satellites, most_placements);
   }
 }
 
@@ -118,13 +146,7 @@ std::vector<double> PlacementGrid::weights(const Occupation& tracer, std::size_t
       refuse_outside(tracer, names[a], value, nodes);
     if (nodes.size() == 1) continue;
 
-    std::vector<double> places, lagrange(nodes.size(), 1.0);
-    for (const double node : nodes) places.push_back(axis.stretched(node));
-    const double place = axis.stretched(value);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      for (std::size_t j = 0; j < nodes.size(); ++j)
-        lagrange[i] *= i == j ? 1 : (place - places[j]) / (places[i] - places[j]);
-    }
+    const std::vector<double> lagrange = axis.weights_at(value, nodes);
     for (const double earlier : std::exchange(all, {})) {
       for (const double weight : lagrange) all.push_back(earlier * weight);
     }

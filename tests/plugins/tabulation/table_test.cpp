@@ -143,6 +143,7 @@ TEST(PairTable, RefusesBinsAndHalosThatItCannotCount) {
   EXPECT_REFUSED(table_of(halos, {{"rp", {1, 2}}, {"pi_max", 40}}), "half the box");
   EXPECT_REFUSED(table_of(halos, {{"r", {1, 2}}, {"alpha_s", {1.1, 0.9}}}), "alpha_s must increase");
   EXPECT_REFUSED(table_of(halos, {{"r", {1, 2}}, {"s_v", 0.1}}), R"(need "particles")");
+  EXPECT_REFUSED(table_of(halos, {{"r", {1, 2}}, {"alpha_s", {0.5, 0.501, 0.502, 1.5}}}), "would swing");
   halos.set("multiplicity", std::vector(100, 2.0));
   EXPECT_REFUSED(table_of(halos, {{"r", {1, 2}}}), "multiplicity");
   halos.box.reset();
