@@ -11,7 +11,7 @@ job = Job()
 columns = ("x", "y", "z", "vx", "vy", "vz", "mass", "concentration")
 halos = {name: job.column("halos", name) for name in columns}
 model = zheng07(job.options["hod"])
-# A fifth of its default number of satellites, which keeps wp within 1 or 2%.
+# A fifth of its default number of satellites, which keeps wp within 1 to 3%.
 make_table = tabulate(
     halos, job.box or 0.0, 0.3, job.options["table"], job.threads, satellites_per_mass=6e-13
 )
