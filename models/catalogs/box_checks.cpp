@@ -28,4 +28,13 @@ void require_within_half_box(const Catalog& catalog, std::string_view name, doub
   }
 }
 
+void require_within_half_box(const Catalog& catalog, const PairBins& bins, Axis along,
+                             std::array<std::string_view, 2> names) {
+  if (bins.shape != PairBins::Shape::cylinders)
+    return require_within_half_box(catalog, names[0], bins.edges.back());
+  const std::size_t last = index_of(along);
+  require_within_half_box(catalog, names[0], bins.edges.back(), {(last + 1) % 3, (last + 2) % 3});
+  require_within_half_box(catalog, names[1], bins.inner_edges.back(), {last});
+}
+
 }  // namespace cosmoloom::models

@@ -9,10 +9,14 @@
 
 namespace cosmoloom::models {
 
-Catalog to_redshift_space(const Catalog& catalog, Axis los) {
+double shift_per_velocity(const Catalog& catalog) {
   constexpr auto user = "the shift to redshift space";
   const double redshift = needed_redshift(catalog, user);
-  const double per_velocity = 1 / Background(needed_cosmology(catalog, user)).velocity_per_length(redshift);
+  return 1 / Background(needed_cosmology(catalog, user)).velocity_per_length(redshift);
+}
+
+Catalog to_redshift_space(const Catalog& catalog, Axis los) {
+  const double per_velocity = shift_per_velocity(catalog);
   const std::size_t axis = index_of(los);
   const char* position_name = std::array{"x", "y", "z"}[axis];
   const char* velocity_name = std::array{"vx", "vy", "vz"}[axis];

@@ -12,6 +12,11 @@ void require_functions(const Occupation& occupation) {
                  occupation.tracer);
 }
 
+PropertyPointer particle_rank(const Hosts& hosts, std::size_t index, PropertySource source) {
+  if (!hosts.particles) throw BadInput(R"(s, s_v, s_p and s_r weigh particles, so they need "particles")");
+  return source(Owner::particle, particle_rank_names[index]);
+}
+
 double Plan::Tracer::most_weight() const {
   double sum = 1;
   for (const auto& rank : ranks) sum += 1.001 * std::abs(rank.first);
@@ -31,12 +36,9 @@ Plan::Plan(const Hosts& hosts, std::span<const Occupation* const> occupations, S
     for (const std::string& name : occupation->properties)
       tracer.properties.push_back(source(Owner::halo, name));
     const GalaxyPlacement& placement = occupation->placement;
-    const std::array factors{placement.s, placement.s_v, placement.s_p, placement.s_r};
+    const std::array factors = rank_factors(placement);
     for (std::size_t i = 0; i < factors.size(); ++i) {
-      if (factors[i] == 0) continue;
-      if (!hosts.particles)
-        throw BadInput(R"(s, s_v, s_p and s_r weigh particles, so they need "particles")");
-      tracer.ranks.emplace_back(factors[i], source(Owner::particle, particle_rank_names[i]));
+      if (factors[i] != 0) tracer.ranks.emplace_back(factors[i], particle_rank(hosts, i, source));
     }
     stirs_centrals |= placement.alpha_c != 0 && hosts.has_velocities;
   }

@@ -25,6 +25,14 @@ using PropertySource = FunctionRef<PropertyPointer(Owner, std::string_view name)
 /// Throws `BadInput` if the function for centrals or that for satellites is empty.
 void require_functions(const Occupation& occupation);
 
+/// What each of the particles' ranks is multiplied by.
+inline std::array<double, 4> rank_factors(const GalaxyPlacement& placement) {
+  return {placement.s, placement.s_v, placement.s_p, placement.s_r};
+}
+
+/// The rank for one of those factors. Throws `BadInput` if the halos have no particles.
+PropertyPointer particle_rank(const Hosts& hosts, std::size_t index, PropertySource source);
+
 /// The tracers to draw, with every column that they need. It borrows the hosts and the occupations.
 struct Plan {
   struct Tracer {

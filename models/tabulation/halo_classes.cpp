@@ -118,8 +118,7 @@ void set_bias(HaloClasses& classes, const Catalog& halos) {
   const Cosmology& cosmology = needed_cosmology(halos, user);
   const double redshift = needed_redshift(halos, user);
   const LinearSpectrum spectrum = fitted_spectrum(cosmology, TransferFormula::eisenstein_hu, redshift);
-  const double overdensity =
-      mean_overdensity(halos.mass_definition.value_or(MassDefinition::m200m), cosmology, redshift);
+  const double overdensity = mean_overdensity(halos);
   std::vector<double> bias;
   for (std::size_t c = 0; c < classes.size(); ++c) {
     const double radius = lagrangian_radius(classes.cell(c).mean(0), cosmology);
@@ -162,12 +161,6 @@ ClassifiedHalos::ClassifiedHalos(const Hosts& hosts, const ClassSettings& settin
   } catch (const BadInput& lack) {
     note = fmt::format("linear_bias is undefined: {}", lack.what());
   }
-}
-
-std::size_t ClassifiedHalos::bytes() const {
-  std::size_t sum = classes.cells.size() * sizeof(double);
-  for (const Places& halos : members) sum += halos.size() * sizeof(std::uint32_t);
-  return sum;
 }
 
 Record HaloClasses::to_record() const {

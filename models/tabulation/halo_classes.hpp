@@ -64,8 +64,6 @@ struct ClassifiedHalos {
   std::vector<PropertyPointer> properties;
   std::vector<std::vector<std::uint32_t>> members;  ///< Of each class: places in `Hosts`, in order of mass
   std::string note;                                 ///< Why there is no bias, if there is none
-
-  std::size_t bytes() const;
 };
 
 }  // namespace cosmoloom::models

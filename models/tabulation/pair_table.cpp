@@ -1,22 +1,10 @@
 #include "models/tabulation/pair_table.hpp"
 
-#include "models/cosmology/background.hpp"
-#include "models/cosmology/parameters.hpp"
+#include "models/cosmology/redshift_space.hpp"
 #include "models/tabulation/two_halo.hpp"
 
 namespace cosmoloom::models {
 namespace {
-
-double shift_per_velocity(const Hosts& hosts) {
-  constexpr auto user = "the shift to redshift space";
-  if (!hosts.has_velocities) {
-    throw BadInput(
-        R"(the halos have no velocities, which redshift space needs; "redshift_space": false gives )"
-        "the table in real space");
-  }
-  return 1 / Background(needed_cosmology(hosts.halos, user))
-                 .velocity_per_length(needed_redshift(hosts.halos, user));
-}
 
 std::vector<double> supply_of(const ClassifiedHalos& halos, const SiteSampler& sampler) {
   std::vector<double> supply;
@@ -38,7 +26,12 @@ Array<double> as_array(const OneHaloTerms& terms) {
 
 PairTable tabulate_pairs(const Hosts& hosts, PropertySource source, const TableSettings& settings,
                          const Random& random, const TableReports& reports) {
-  const double per_velocity = settings.redshift_space ? shift_per_velocity(hosts) : 0;
+  if (settings.redshift_space && !hosts.has_velocities) {
+    throw BadInput(
+        R"(the halos have no velocities, which redshift space needs; "redshift_space": false gives )"
+        "the table in real space");
+  }
+  const double per_velocity = settings.redshift_space ? shift_per_velocity(hosts.halos) : 0;
   const ClassifiedHalos halos(hosts, settings.classes, source);
   if (!halos.note.empty()) reports.note(halos.note);
   if (halos.classes.size() > UINT16_MAX) {

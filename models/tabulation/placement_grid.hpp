@@ -18,7 +18,6 @@ class PlacementGrid {
       "alpha_c", "alpha_s", "nfw_rescale", "exp_frac", "exp_scale", "s", "s_v", "s_p", "s_r"};
   using Values = std::array<std::vector<double>, names.size()>;
 
-  PlacementGrid() = default;
   /// One value fixes a parameter, two are the ends of a range whose nodes are chosen here, and more are the
   /// nodes themselves. Without `velocities`, their bias changes nothing and any is accepted.
   PlacementGrid(Values values, bool velocities);

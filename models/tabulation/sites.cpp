@@ -1,7 +1,5 @@
 #include "models/tabulation/sites.hpp"
 
-#include "models/occupation/ranks.hpp"
-
 #include <cosmoloom/parallel.hpp>
 
 #include <algorithm>
@@ -17,10 +15,6 @@ namespace {
 constexpr std::array<double, 4> kronecker_steps{0.6180339887498949, 0.41421356237309515, 0.6457513110645907,
                                                 0.7320508075688772};
 
-std::array<double, 4> preferences(const GalaxyPlacement& placement) {
-  return {placement.s, placement.s_v, placement.s_p, placement.s_r};
-}
-
 }  // namespace
 
 SiteSampler::SiteSampler(const Hosts& hosts, const PlacementGrid& grid, PropertySource source, Axis los,
@@ -32,10 +26,7 @@ SiteSampler::SiteSampler(const Hosts& hosts, const PlacementGrid& grid, Property
   for (std::size_t a = 0; a < 3; ++a) box_.sides[a] = hosts.halos.box.value()[axes_[a]];
   for (const GalaxyPlacement& placement : grid.satellites()) {
     for (std::size_t i = 0; i < ranks_.size(); ++i) {
-      if (preferences(placement)[i] == 0 || ranks_[i]) continue;
-      if (!hosts.particles)
-        throw BadInput(R"(s, s_v, s_p and s_r weigh particles, so they need "particles")");
-      ranks_[i] = source(Owner::particle, particle_rank_names[i]);
+      if (rank_factors(placement)[i] != 0 && !ranks_[i]) ranks_[i] = particle_rank(hosts, i, source);
     }
   }
   if (!hosts.particles) return;
@@ -105,7 +96,7 @@ void SiteSampler::draw_on_particles(std::size_t halo, const GalaxyPlacement& pla
   const std::size_t all = particles(halo);
   const auto start =
       std::min(static_cast<std::size_t>(shift(halo, stream, 0) * static_cast<double>(all)), all - 1);
-  const std::array factors = preferences(placement);
+  const std::array factors = rank_factors(placement);
   sites.resize(count);
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t member = by_velocity_[hosts_.first_member[halo] + (i * all + start) / count];

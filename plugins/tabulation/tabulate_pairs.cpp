@@ -115,13 +115,11 @@ struct TabulatePairs {
           R"(and otherwise use "populate")");
     }
     const PairBins& edges = chosen.statistic.bins();
-    const std::size_t along = index_of(chosen.los);
-    if (edges.shape == PairBins::Shape::cylinders) {
-      models::require_within_half_box(catalog, "rp", edges.edges.back(), {(along + 1) % 3, (along + 2) % 3});
-      models::require_within_half_box(catalog, "pi", edges.inner_edges.back(), {along});
-    } else {
-      models::require_within_half_box(catalog, context[bins.r] ? "r" : "s", edges.edges.back());
-    }
+    models::require_within_half_box(catalog, edges, chosen.los,
+                                    {context[bins.rp]  ? "rp"
+                                     : context[bins.r] ? "r"
+                                                       : "s",
+                                     "pi"});
     const double side = std::ranges::min(catalog.box->sides) / static_cast<double>(chosen.regions_per_side);
     if (edges.edges.back() > side / 4) {
       context.note(

@@ -46,14 +46,7 @@ models::Sorting Objects::sorting(const Context& context, const PairBins& bins,
                                  std::array<std::string_view, 2> names) const {
   const Axis along = midpoint(context) ? Axis::z : static_cast<Axis>(context[los].value_or(Sight::z));
   const bool angular = names[0] == "theta";
-  if (!angular && bins.shape == PairBins::Shape::cylinders) {
-    const std::size_t last = index_of(along);
-    models::require_within_half_box(context[catalog], names[0], bins.edges.back(),
-                                    {(last + 1) % 3, (last + 2) % 3});
-    models::require_within_half_box(context[catalog], names[1], bins.inner_edges.back(), {last});
-  } else if (!angular) {
-    models::require_within_half_box(context[catalog], names[0], bins.edges.back());
-  }
+  if (!angular) models::require_within_half_box(context[catalog], bins, along, names);
   return {.along = along, .angular = angular, .weighted = context[weighted]};
 }
 
