@@ -11,6 +11,7 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace cosmoloom {
@@ -33,6 +34,7 @@ class ContextBackend {
   /// Null for an optional port that is left out.
   virtual const ModelBackend* model(std::size_t slot) const = 0;
   virtual std::vector<double> current_parameters(std::size_t slot) const = 0;
+  virtual std::vector<std::pair<std::string_view, double>> named_parameters(std::size_t slot) const = 0;
   /// What the slots that give one number give: a stream's key, a seed, a count, or a member plus 1.
   virtual std::uint64_t number(std::size_t slot) const = 0;
   virtual Value prepare(std::string_view label, std::span<const std::size_t> slots, const ValueType& type,
@@ -109,6 +111,11 @@ class Context {
     return number == 0 ? std::nullopt : std::optional<std::size_t>(number - 1);
   }
   std::size_t operator[](const ParameterCount& slot) const { return backend_->number(slot.index()); }
+  std::size_t operator[](const Regions& slot) const { return backend_->number(slot.index()); }
+  std::size_t operator[](const SimulationCount& slot) const { return backend_->number(slot.index()); }
+  std::vector<std::pair<std::string_view, double>> operator[](const NamedParameters& slot) const {
+    return backend_->named_parameters(slot.index());
+  }
 
   /// The result of `make(context)`, computed once for as long as the listed slots keep their values. The
   /// context that `make` gets refuses every other slot; whatever else it depends on must be spelt out in

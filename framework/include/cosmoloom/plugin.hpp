@@ -23,6 +23,8 @@
 //     static constexpr int version = 2;      // raise it when the same inputs give another result
 //     void check(const Context&) const;      // refuses options that contradict each other, before any work;
 //                                            // it can read options, but no ports and no draws
+//     double expected_density(const Context&) const;  // of the objects that it would draw, in (h/Mpc)³, at far
+//                                                     // less than the cost of drawing them
 //
 // followed by COSMOLOOM_NODE(TheStruct). One instance serves every node of the type, on many threads at once.
 
@@ -37,6 +39,7 @@ struct NodeType {
   void (*check)(const void* node, const Context&) = nullptr;
   std::size_t (*members)(const void* node, const Context&) = nullptr;
   std::string_view missing_package{};
+  double (*expected_density)(const void* node, const Context&) = nullptr;
 };
 
 template <class Node>
@@ -57,6 +60,11 @@ NodeType describe_node() {
   if constexpr (requires(const Node& node, const Context& context) { node.members(context); }) {
     type.members = [](const void* node, const Context& context) -> std::size_t {
       return static_cast<const Node*>(node)->members(context);
+    };
+  }
+  if constexpr (requires(const Node& node, const Context& context) { node.expected_density(context); }) {
+    type.expected_density = [](const void* node, const Context& context) -> double {
+      return static_cast<const Node*>(node)->expected_density(context);
     };
   }
   return type;

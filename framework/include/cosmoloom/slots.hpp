@@ -25,7 +25,10 @@ enum class SlotKind {
   current_parameters,
   current_seed,
   member,
-  parameter_count
+  parameter_count,
+  named_parameters,
+  regions,
+  simulation_count
 };
 
 struct Range {
@@ -40,6 +43,8 @@ struct SlotInfo {
   std::optional<std::size_t>
       related{};  ///< The model port of a `current_*` slot; the option that `draws` needs
 
+  std::optional<std::size_t> unless{};  ///< The option that stands in for `named_parameters`
+
   EnsembleKind ensemble{};
 
   // Options only.
@@ -49,6 +54,7 @@ struct SlotInfo {
   std::string (*type_name)() = nullptr;
   std::string (*schema)() = nullptr;
   Value (*parse)(const Setting&) = nullptr;
+  bool from_below = false;
 };
 
 /// Adds a slot to the node type under construction, and returns its index there.
@@ -76,6 +82,8 @@ struct OptionRules {
   std::optional<T> fallback{};
   std::string_view unit{};
   std::optional<double> min{}, above{}, max{}, below{};
+  /// If it is left out, it takes the value of the option of the same name on the nodes below, where they agree.
+  bool from_below = false;
 };
 
 /// A setting of the node. It is required unless it has a `fallback` or `T` is a `std::optional`.
@@ -99,7 +107,8 @@ class Option : public Slot {
               .type_name = &OptionType<T>::name,
               .schema = &OptionType<T>::schema,
               .parse =
-                  [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); }}) {}
+                  [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); },
+              .from_below = rules.from_below}) {}
 
  private:
   static std::string write(const std::optional<T>& fallback) {
@@ -204,6 +213,27 @@ struct Member : Slot {
 /// Gives the number of free parameters that the node depends on.
 struct ParameterCount : Slot {
   ParameterCount() : Slot({.kind = detail::SlotKind::parameter_count}) {}
+};
+
+/// For a node whose input was made from a model, as an emulator is. Gives the names and current values of that
+/// model's free parameters, or of all the pipeline's if the input has no model, as a
+/// `std::vector<std::pair<std::string_view, double>>`. It is empty where the option `unless` is given.
+struct NamedParameters : Slot {
+  NamedParameters(const Slot& input, const Slot& unless)
+      : Slot({.kind = detail::SlotKind::named_parameters, .related = input.index(), .unless = unless.index()}) {}
+};
+
+/// For a statistic that can fill `Summary::by_region`. Gives the number of regions along each side of the
+/// box, which is 0 unless a covariance asks for them; `RegionGrid` numbers them.
+struct Regions : Slot {
+  Regions() : Slot({.kind = detail::SlotKind::regions}) {}
+};
+
+/// Gives how many independent simulations lie behind a list of inputs. Those that come from the same fixed
+/// catalogues count as one.
+struct SimulationCount : Slot {
+  explicit SimulationCount(const Slot& inputs)
+      : Slot({.kind = detail::SlotKind::simulation_count, .related = inputs.index()}) {}
 };
 
 }  // namespace cosmoloom

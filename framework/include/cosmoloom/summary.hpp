@@ -36,6 +36,16 @@ struct ModelError {
   std::uint64_t box_fingerprint = 0;
 };
 
+/// The sample behind some of a summary's bins. The members mean what those of `Summary` do.
+struct SummaryPart {
+  std::size_t bins = 0;
+  std::optional<double> number_density{}, second_density{}, volume{};
+  double realisations = 1;
+  std::optional<double> simulations{};
+
+  bool operator==(const SummaryPart&) const = default;
+};
+
 /// A statistic: an array with labelled axes and a mask. NaN stands for an undefined value.
 struct Summary {
   static constexpr auto type_name = "summary";
@@ -54,6 +64,19 @@ struct Summary {
 
   Record extras{};  ///< Whatever else belongs beside the values, such as the number of queries
 
+  std::optional<double> second_density{};  ///< Of the other tracer in a cross statistic, (h/Mpc)³
+  /// How many independent sets of halos, each of `volume`, lie behind the values. Empty if each realisation
+  /// has its own. It is 1 for an average or an emulator of draws in one simulation, whose cosmic variance
+  /// stays.
+  std::optional<double> simulations{};
+  std::vector<SummaryPart> parts{};  ///< Of a concatenation, in order; they overrule the members above
+  /// Only where a `Regions` slot asks for it: [region][bin], what each region adds to the values, to first
+  /// order. The rows add up to the values.
+  Shared<double> by_region{};
+  std::string unconverged{};  ///< Why no fit with these values can count as converged, if none can
+
+  /// `parts`, or the whole as one.
+  std::vector<SummaryPart> each_part() const;
   bool counts(std::size_t bin) const { return mask.empty() || mask[bin]; }
   /// Throws `BadInput` if there is no such axis.
   const SummaryAxis& axis(std::string_view name) const;
@@ -64,7 +87,7 @@ struct Summary {
   static Summary from_record(const Record& record);
   Record brief() const;
   std::string text() const;
-  std::size_t bytes() const { return values.size() * sizeof(double) + extras.bytes(); }
+  std::size_t bytes() const { return (values.size() + by_region.size()) * sizeof(double) + extras.bytes(); }
 };
 
 /// Throws `BadInput`, naming the first difference, unless both hold one statistic on the same axes. The names

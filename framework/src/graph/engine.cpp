@@ -11,6 +11,7 @@
 #include "graph/failure.hpp"
 #include "graph/interrupt.hpp"
 #include "graph/reported_point.hpp"
+#include "spatial/tiling.hpp"
 #include "value/memory_limit.hpp"
 
 namespace cosmoloom {
@@ -34,6 +35,10 @@ bool could_be_pinned(const Node& node) {
   };
   return std::ranges::any_of(node.bindings, takes_model) &&
          std::ranges::none_of(node.bindings, varies_otherwise);
+}
+
+Key with_tile(Key key, const std::optional<Tile>& tile) {
+  return tile ? key + std::uint64_t{tile->per_side} + std::uint64_t{tile->region} : key;
 }
 
 Key key_of(const Parameter& parameter) {
@@ -67,10 +72,11 @@ Engine::Engine(const Graph& graph, const Fingerprints& fingerprints, Journal& jo
 
 Key Engine::key(std::size_t node, Frame& frame) const {
   if (frame.keys[node]) return *frame.keys[node];
-  if (&frame != &home_ && !graph_.nodes[node].dependence.any()) return *home_.keys[node];
+  if (&frame != &home_ && !frame.could_change(graph_.nodes[node].dependence)) return *home_.keys[node];
   Key key = fingerprints_.code(node);
   for (std::size_t slot = 0; slot < graph_.nodes[node].bindings.size(); ++slot)
     key = key + slot_key(node, slot, frame);
+  if (graph_.nodes[node].is_fixed_catalog) key = with_tile(key, frame.simulation.tile);
   frame.keys[node] = key;
   return key;
 }
@@ -80,12 +86,17 @@ Key Engine::slot_key(std::size_t node, std::size_t slot, Frame& frame) const {
   Key key = fingerprints_.option(node, slot);
   switch (binding.slot->kind) {
     case SlotKind::model:
-      return binding.sources.empty() ? key : stores_[binding.sources[0]].model_key;
+      if (binding.sources.empty()) return key;
+      key = stores_[binding.sources[0]].model_key;
+      if (!binding.dependence.simulation || frame.simulation.is_own()) return key;
+      return with_tile(key + frame.simulation.draw, frame.simulation.tile);
     case SlotKind::draws:
     case SlotKind::fixed_draws:
     case SlotKind::current_seed:
     case SlotKind::member:
     case SlotKind::parameter_count:
+    case SlotKind::regions:
+    case SlotKind::simulation_count:
       return key + number_of(graph_.nodes[node], binding, frame);
     default:
       for (const std::size_t source : binding.sources) key = key + this->key(source, frame);
@@ -104,11 +115,18 @@ std::uint64_t Engine::number_of(const Node& node, const Binding& binding, const 
       return binding.dependence.ensemble.size > 0 && frame.member ? *frame.member + 1 : 0;
     case SlotKind::parameter_count:
       return node.dependence.parameters.size();
+    case SlotKind::regions:
+      return node.dependence.any() ? frame.regions : 0;
+    case SlotKind::simulation_count:
+      return binding.count;
     case SlotKind::fixed_draws:
       return Random(node.pinned_seed.value_or(graph_.seed)).stream("fixed draws").key();
     default:
-      return Random(node.pinned_seed.value_or(seed)).stream(node.name).key();
+      break;
   }
+  const Random own = Random(node.pinned_seed.value_or(seed)).stream(node.name);
+  return node.is_pinned_simulation && frame.simulation.draw != 0 ? own.stream("simulations").bits(frame.simulation.draw)
+                                                                 : own.key();
 }
 
 Key Engine::signature() const {
@@ -117,7 +135,7 @@ Key Engine::signature() const {
   return key;
 }
 
-Frame Engine::frame_at(std::size_t node, const Point& point) const {
+Frame Engine::frame_at(std::size_t node, const Point& point, const SimulationChoice& outer) const {
   const Dependence& dependence = graph_.nodes[node].dependence;
   if (point.parameters.size() != dependence.parameters.size() ||
       (point.member && *point.member >= dependence.ensemble.size)) {
@@ -127,13 +145,16 @@ Frame Engine::frame_at(std::size_t node, const Point& point) const {
   }
   Frame frame(home_.parameters, point.seed, graph_.nodes.size());
   frame.member = point.member;
+  frame.regions = point.regions;
+  frame.simulation = {outer.draw, point.tile ? point.tile : outer.tile};
+  if (point.simulation != 0) frame.simulation.draw = Random(outer.draw).bits(point.simulation) | 1;
   auto given = point.parameters.begin();
   for (const std::size_t index : dependence.parameters) frame.parameters[index] = *given++;
   return frame;
 }
 
-Outcome Engine::evaluate(std::size_t node, const Point& point) {
-  Frame frame = frame_at(node, point);
+Outcome Engine::evaluate(std::size_t node, const Point& point, const SimulationChoice& outer) {
+  Frame frame = frame_at(node, point, outer);
   try {
     return {value(node, frame)};
   } catch (const Impossible& reason) {
@@ -154,6 +175,8 @@ const Value& Engine::value(std::size_t index, Frame& frame) {
   if (node.handed_in) return node.handed_in;
   Value& result = frame.values[index];
   if (result) return result;
+  // Not kept, since it would push out the catalogue that every tile is cut from.
+  if (node.is_fixed_catalog && frame.simulation.tile) return result = tile_of(index, frame);
   // A node that writes a file must run, and so must those that would otherwise hide it behind their results.
   if (node.writer) return result = compute(index, frame, true);
 
@@ -172,6 +195,21 @@ const Value& Engine::value(std::size_t index, Frame& frame) {
     store.has_home_value = true;
   }
   return result;
+}
+
+Value Engine::tile_of(std::size_t node, const Frame& frame) {
+  Frame whole(frame.parameters, frame.seed, graph_.nodes.size());
+  whole.simulation.draw = frame.simulation.draw;
+  const auto catalog_at = [&](std::size_t index) -> const Catalog& { return value(index, whole).as<Catalog>(); };
+  const Catalog& catalog = catalog_at(node);
+  if (!can_be_tiled(catalog)) return value(node, whole);
+  // Particles go with their halos.
+  const Catalog* hosts = nullptr;
+  for (std::size_t other = 0; other < graph_.nodes.size() && catalog.has("halo_id") && hosts == nullptr; ++other) {
+    if (other == node || !graph_.nodes[other].is_fixed_catalog || !graph_.needs(other)) continue;
+    if (holds_hosts_of(catalog_at(other), catalog)) hosts = &catalog_at(other);
+  }
+  return Value::of(tiled(catalog, *frame.simulation.tile, hosts));
 }
 
 Value Engine::load(std::size_t node, Key key, const detail::ValueType& type) const {
@@ -247,7 +285,7 @@ Value Engine::compute(std::size_t index, Frame& frame, bool at_home) {
                     node.name));
   }
   if (NumberLog* log = stores_[index].numbers.get();
-      log != nullptr && !frame.member && (!node.dependence.seed || frame.seed == graph_.seed)) {
+      log != nullptr && !frame.member && frame.simulation.is_own() && (!node.dependence.seed || frame.seed == graph_.seed)) {
     log->add(frame.parameters, result);
   }
   if (at_home && std::ranges::any_of(node.bindings, takes_model)) revisit_reported_points(index, result);

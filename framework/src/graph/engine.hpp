@@ -19,15 +19,30 @@
 
 namespace cosmoloom {
 
+/// How a frame's simulation differs from the pipeline's own. The models above it inherit that.
+struct SimulationChoice {
+  std::uint64_t draw = 0;
+  std::optional<Tile> tile{};
+
+  bool is_own() const { return draw == 0 && !tile; }
+};
+
 /// One evaluation of the graph: where it is, and what has been found there so far. The home frame has the
 /// fiducial parameters and the pipeline's seed; model ports make the others.
 struct Frame {
   Frame(std::vector<double> at, std::uint64_t at_seed, std::size_t nodes)
       : parameters(std::move(at)), seed(at_seed), keys(nodes), values(nodes) {}
 
+  /// Whether a result that depends on this could differ from the home frame's.
+  bool could_change(const Dependence& dependence) const {
+    return dependence.any() || (dependence.simulation && !simulation.is_own());
+  }
+
   std::vector<double> parameters;
   std::uint64_t seed;
   std::optional<std::size_t> member;
+  SimulationChoice simulation;
+  std::size_t regions = 0;
   bool best_fit = false;  ///< Whether it is there for the nodes to speak of a fit's best point
   std::vector<std::optional<Key>> keys;
   std::vector<detail::Value> values;
@@ -56,7 +71,7 @@ class Engine {
   /// A node's result in the home frame.
   detail::Value evaluate(std::size_t node);
   /// A node's result at a point of its own parameters.
-  Outcome evaluate(std::size_t node, const Point& point);
+  Outcome evaluate(std::size_t node, const Point& point, const SimulationChoice& outer = {});
 
   /// Adds to `log` each result of a node that is computed from now on with the pipeline's seed. Nothing may
   /// be being evaluated.
@@ -98,13 +113,15 @@ class Engine {
     std::atomic<std::uint64_t> evaluations = 0, nanoseconds = 0;
   };
 
-  Frame frame_at(std::size_t node, const Point& point) const;
+  Frame frame_at(std::size_t node, const Point& point, const SimulationChoice& outer = {}) const;
   Key key(std::size_t node, Frame& frame) const;
   Key slot_key(std::size_t node, std::size_t slot, Frame& frame) const;
   std::uint64_t number_of(const Node& node, const Binding& binding, const Frame& frame) const;
 
   const detail::Value& value(std::size_t node, Frame& frame);
   detail::Value compute(std::size_t node, Frame& frame, bool at_home);
+  /// A fixed catalogue, in a frame that has a tile.
+  detail::Value tile_of(std::size_t node, const Frame& frame);
   void fetch_inputs(std::size_t node, Frame& frame);
   /// Keeps what was made of a changed file from being stored under the key of the old one.
   void require_unchanged_files(std::size_t node, const Frame& frame) const;

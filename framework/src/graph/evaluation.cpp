@@ -42,7 +42,7 @@ Evaluation::Evaluation(Engine& engine, std::size_t node, Frame& frame, bool at_h
   for (const Binding& binding : node_.bindings) {
     for (const std::size_t source : binding.sources) {
       takes_values(binding) ? inputs_.push_back(borrowed(engine.value(source, frame)))
-                            : void(models_.emplace_back(engine, source, *this, at_home));
+                            : void(models_.emplace_back(engine, source, frame.simulation, *this, at_home));
     }
   }
 }
@@ -95,6 +95,13 @@ std::vector<double> Evaluation::current_parameters(std::size_t slot) const {
   return values;
 }
 
+std::vector<std::pair<std::string_view, double>> Evaluation::named_parameters(std::size_t slot) const {
+  std::vector<std::pair<std::string_view, double>> values;
+  for (const std::size_t index : binding(slot).dependence.parameters)
+    values.emplace_back(engine_.graph_.parameters.free[index].name, frame_.parameters[index]);
+  return values;
+}
+
 std::uint64_t Evaluation::number(std::size_t slot) const {
   return engine_.number_of(node_, binding(slot), frame_);
 }
@@ -116,8 +123,8 @@ Value Evaluation::prepare(std::string_view label, std::span<const std::size_t> s
   bool at_home = true;
   for (const std::size_t slot : slots) {
     const Key here = engine_.slot_key(index_, slot, frame_);
-    at_home =
-        at_home && (!binding(slot).dependence.any() || here == engine_.slot_key(index_, slot, engine_.home_));
+    at_home = at_home && (!frame_.could_change(binding(slot).dependence) ||
+                          here == engine_.slot_key(index_, slot, engine_.home_));
     key = key + std::uint64_t{slot} + here;
   }
 

@@ -24,6 +24,7 @@ class Evaluation : public NodeOptions {
   std::span<const detail::Value> inputs(std::size_t slot) const override;
   const detail::ModelBackend* model(std::size_t slot) const override;
   std::vector<double> current_parameters(std::size_t slot) const override;
+  std::vector<std::pair<std::string_view, double>> named_parameters(std::size_t slot) const override;
   std::uint64_t number(std::size_t slot) const override;
   detail::Value prepare(std::string_view label, std::span<const std::size_t> slots,
                         const detail::ValueType& type,

@@ -1,5 +1,6 @@
 #include "graph/graph.hpp"
 
+#include <cosmoloom/catalog.hpp>
 #include <cosmoloom/samples.hpp>
 #include <cosmoloom/scalar.hpp>
 
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 
+#include "graph/option_below.hpp"
 #include "graph/options.hpp"
 #include "graph/pipeline_files.hpp"
 #include "plugin/suggestion.hpp"
@@ -33,6 +35,7 @@ void add(Dependence& to, const Dependence& from, const Setting& node) {
   }
   to.parameters.insert(from.parameters.begin(), from.parameters.end());
   to.seed |= from.seed;
+  to.simulation |= from.simulation;
 }
 
 /// Adds the nodes to a graph depth first, so that each comes after those that it refers to.
@@ -102,6 +105,12 @@ class Builder {
     if (slot.name.empty()) return binding;
     binding.path = fmt::format("nodes.{}.{}", node, slot.name);
     if (!setting.has(slot.name)) {
+      if (auto below = slot.from_below ? option_below(graph_.document, registry_, node, slot.name) : std::nullopt) {
+        // Errors in it are then reported where it is written.
+        binding.path = fmt::format("nodes.{}.{}", *below, slot.name);
+        bind_option(binding, graph_.document.root()["nodes"][*below][std::string(slot.name)], graph_);
+        return binding;
+      }
       if (slot.required) setting.fail("\"{}\" is missing ({})", slot.name, slot.help);
       if (!slot.fallback.empty()) bind_option(binding, parse_json(slot.fallback, binding.path), graph_);
       return binding;
@@ -147,6 +156,10 @@ class Builder {
       if (draws && setting.has("seed"))
         node.pinned_seed = node.bindings.back().value.as<std::optional<std::int64_t>>();
     }
+    const auto has = [&](SlotKind kind) {
+      return std::ranges::any_of(node.bindings, [&](const Binding& own) { return own.slot->kind == kind; });
+    };
+    node.is_pinned_simulation = node.pinned_seed && has(SlotKind::draws) && !has(SlotKind::model);
     for (Binding& binding : node.bindings) {
       const SlotKind kind = binding.slot->kind;
       for (const std::size_t index : binding.sources) {
@@ -155,11 +168,17 @@ class Builder {
         node.upstream.insert(source.upstream.begin(), source.upstream.end());
         if (source.writer) node.writer = source.writer;
         if (kind != SlotKind::model) add(binding.dependence, source.dependence, setting);
+        binding.dependence.simulation |= source.dependence.simulation;
       }
       if (kind == SlotKind::draws) {
         binding.dependence.seed =
             !node.pinned_seed && (!binding.slot->related || node.bindings[*binding.slot->related].json);
+        binding.dependence.simulation = node.is_pinned_simulation;
       }
+      if (kind == SlotKind::named_parameters && !node.bindings[*binding.slot->unless].json)
+        binding.dependence.parameters = parameters_behind(node.bindings[*binding.slot->related].sources);
+      if (kind == SlotKind::simulation_count)
+        binding.count = simulations_behind(node.bindings[*binding.slot->related].sources);
       if (kind == SlotKind::member) {
         binding.dependence.ensemble = {NodeOptions(graph_, node, graph_.fiducial()).members(),
                                        binding.slot->ensemble};
@@ -173,6 +192,36 @@ class Builder {
       if (std::ranges::any_of(binding.files, &FileUse::is_output)) node.writer = graph_.nodes.size();
       add(node.dependence, binding.dependence, setting);
     }
+    const auto gives_catalog = [](const Node& any) { return any.result_type().name == Catalog::type_name; };
+    node.is_fixed_catalog =
+        gives_catalog(node) && !node.dependence.seed && node.dependence.ensemble.size == 0 &&
+        std::ranges::none_of(node.upstream, [&](std::size_t above) { return gives_catalog(graph_.nodes[above]); });
+    node.dependence.simulation |= node.is_fixed_catalog;
+  }
+
+  /// The free parameters of the models that these nodes take, or all if they take none.
+  std::set<std::size_t> parameters_behind(const std::vector<std::size_t>& sources) const {
+    std::set<std::size_t> parameters;
+    for (const std::size_t source : sources) {
+      for (const Binding& binding : graph_.nodes[source].bindings) {
+        if (binding.slot->kind != SlotKind::model || binding.sources.empty()) continue;
+        const std::set<std::size_t>& own = graph_.nodes[binding.sources[0]].dependence.parameters;
+        parameters.insert(own.begin(), own.end());
+      }
+    }
+    if (!parameters.empty()) return parameters;
+    for (std::size_t index = 0; index < graph_.parameters.free.size(); ++index) parameters.insert(index);
+    return parameters;
+  }
+
+  std::size_t simulations_behind(const std::vector<std::size_t>& sources) const {
+    std::set<std::vector<std::size_t>> shared;
+    std::size_t alone = 0;
+    for (const std::size_t source : sources) {
+      const std::vector<std::size_t> catalogs = graph_.simulation_of(source);
+      catalogs.empty() ? void(++alone) : void(shared.insert(catalogs));
+    }
+    return alone + shared.size();
   }
 
   Graph& graph_;
@@ -261,6 +310,24 @@ std::vector<std::string> Graph::makers_of(std::size_t node) const {
   std::vector<std::string> makers{nodes[node].name};
   for (const std::size_t above : nodes[node].upstream) makers.push_back(nodes[above].name);
   return makers;
+}
+
+std::vector<std::size_t> Graph::simulation_of(std::size_t node) const {
+  // These ports take points that say where to look, which have no cosmic variance.
+  constexpr std::array<std::string_view, 6> other_ports{"randoms", "with_randoms", "queries",
+                                                        "circles", "observer",     "like"};
+  std::vector<bool> reached(node + 1);
+  reached[node] = true;
+  std::vector<std::size_t> catalogs;
+  for (std::size_t index = node + 1; index-- > 0;) {
+    if (!reached[index]) continue;
+    if (nodes[index].is_fixed_catalog) catalogs.insert(catalogs.begin(), index);
+    for (const Binding& binding : nodes[index].bindings) {
+      if (std::ranges::count(other_ports, binding.slot->name) > 0) continue;
+      for (const std::size_t source : binding.sources) reached[source] = true;
+    }
+  }
+  return catalogs;
 }
 
 bool Graph::has_fit() const {

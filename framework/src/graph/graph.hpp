@@ -22,6 +22,7 @@ struct Dependence {
   std::set<std::size_t> parameters;  ///< Indices of free parameters
   bool seed = false;
   Ensemble ensemble{};
+  bool simulation = false;  ///< On a pinned node or a fixed catalogue, which only a model port can vary
 
   bool any() const { return seed || ensemble.size > 0 || !parameters.empty(); }
 };
@@ -36,6 +37,7 @@ struct Binding {
 
   std::shared_ptr<const Json> json;  ///< An option as written or defaulted, with its constants filled in
   detail::Value value;               ///< That option, parsed at the fiducial parameters
+  std::uint64_t count = 0;           ///< What a `simulation_count` slot gives
   std::vector<FileUse> files;
   std::map<std::string, Formula, std::less<>>
       formulas;  ///< For each text in `json` that free parameters feed
@@ -48,6 +50,8 @@ struct Node {
   std::vector<Binding> bindings;  ///< One for each slot
 
   std::optional<std::uint64_t> pinned_seed;
+  bool is_pinned_simulation = false;  ///< Whether `Point::simulation` draws it anew
+  bool is_fixed_catalog = false;      ///< At the top of the graph, and the same for every seed
   Dependence dependence;
   std::set<std::size_t> upstream;     ///< All nodes above it, through ports of either kind
   std::optional<std::size_t> writer;  ///< This node or one above it, if one writes a file
@@ -74,6 +78,8 @@ struct Graph {
 
   /// The names of a node and of all above it.
   std::vector<std::string> makers_of(std::size_t node) const;
+  /// The fixed catalogues above a node that are a simulation's, and not randoms or queries.
+  std::vector<std::size_t> simulation_of(std::size_t node) const;
 
   Document document;
   std::set<std::string> plugins;  ///< The path of each that is loaded

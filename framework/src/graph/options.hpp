@@ -35,6 +35,7 @@ class NodeOptions : public detail::ContextBackend {
   }
   const detail::ModelBackend* model(std::size_t) const override { refuse(); }
   std::vector<double> current_parameters(std::size_t) const override { refuse(); }
+  std::vector<std::pair<std::string_view, double>> named_parameters(std::size_t) const override { refuse(); }
   std::uint64_t number(std::size_t) const override { refuse(); }
   detail::Value prepare(std::string_view, std::span<const std::size_t>, const detail::ValueType&,
                         FunctionRef<detail::Value(const Context&)>) const override {

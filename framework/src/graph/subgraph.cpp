@@ -4,10 +4,14 @@
 #include <cosmoloom/parallel.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 #include "graph/cluster.hpp"
+#include "graph/evaluation.hpp"
+#include "graph/failure.hpp"
 #include "graph/interrupt.hpp"
 #include "graph/packing.hpp"
+#include "spatial/tiling.hpp"
 #include "value/memory_limit.hpp"
 
 namespace cosmoloom {
@@ -43,18 +47,60 @@ std::vector<std::string> Subgraph::redrawn_nodes() const {
 }
 
 std::vector<std::string> Subgraph::fixed_catalogs() const {
+  std::vector<std::string> names;
+  for (const std::size_t index : engine_.graph_.simulation_of(node_))
+    names.push_back(engine_.graph_.nodes[index].name);
+  return names;
+}
+
+std::vector<std::string> Subgraph::pinned_nodes() const {
   const std::vector<Node>& nodes = engine_.graph_.nodes;
-  const auto gives_catalog = [&](std::size_t index) {
-    return nodes[index].result_type().name == Catalog::type_name;
-  };
   std::vector<std::string> names;
   for (const std::size_t index : nodes[node_].upstream) {
-    const Node& node = nodes[index];
-    const bool fixed = !node.dependence.seed && node.dependence.ensemble.size == 0;
-    if (fixed && gives_catalog(index) && std::ranges::none_of(node.upstream, gives_catalog))
-      names.push_back(node.name);
+    if (nodes[index].is_pinned_simulation) names.push_back(nodes[index].name);
   }
   return names;
+}
+
+std::shared_ptr<const Catalog> Subgraph::simulation() const {
+  Frame frame(engine_.graph_.fiducial(), engine_.graph_.seed, engine_.graph_.nodes.size());
+  frame.simulation = simulation_;
+  std::shared_ptr<const Catalog> largest;
+  for (const std::size_t index : engine_.graph_.simulation_of(node_)) {
+    auto catalog = engine_.value(index, frame).share<Catalog>();
+    if (can_be_tiled(*catalog) && (!largest || catalog->size() > largest->size())) largest = std::move(catalog);
+  }
+  return largest;
+}
+
+std::vector<double> Subgraph::expected_densities(std::span<const Point> points) const {
+  const std::vector<Node>& nodes = engine_.graph_.nodes;
+  const auto source = std::ranges::find_if(nodes[node_].upstream, [&](std::size_t index) {
+    const Node& node = nodes[index];
+    return node.definition && node.definition->type.expected_density != nullptr &&
+           !node.dependence.parameters.empty();
+  });
+  if (source == nodes[node_].upstream.end()) return {};
+  const NodeDefinition& definition = *nodes[*source].definition;
+  std::vector<double> densities(points.size());
+  const auto compute = [&](std::size_t i) {
+    Frame frame = engine_.frame_at(node_, points[i], simulation_);
+    try {
+      engine_.fetch_inputs(*source, frame);
+      try {
+        const Evaluation evaluation(engine_, *source, frame, false);
+        densities[i] = definition.type.expected_density(definition.instance.get(), Context(evaluation));
+      } catch (...) {
+        rethrow_with_place(engine_.graph_, nodes[*source], frame.parameters, frame.seed);
+      }
+    } catch (const Impossible&) {
+      densities[i] = std::nan("");
+    }
+  };
+  // The first goes alone, so that what all of them need is made with every thread.
+  if (!points.empty()) compute(0);
+  if (points.size() > 1) parallel_for(points.size() - 1, [&](std::size_t i) { compute(i + 1); });
+  return densities;
 }
 
 EvaluationLog* Subgraph::log() const {
@@ -68,7 +114,7 @@ EvaluationLog* Subgraph::log() const {
 }
 
 Key Subgraph::key_at(const Point& point) const {
-  Frame frame = engine_.frame_at(node_, point);
+  Frame frame = engine_.frame_at(node_, point, simulation_);
   return engine_.key(node_, frame);
 }
 
@@ -77,7 +123,7 @@ std::optional<Outcome> Subgraph::recall(EvaluationLog& log, const Point& point) 
   const std::optional<Record> record = log.find(key_at(point));
   if (!record) return {};
   // One point is computed again, in case the model has changed in a way that its key cannot see.
-  if (log.begin_replay() && pack(engine_.evaluate(node_, point).to_record()) != pack(*record)) {
+  if (log.begin_replay() && pack(engine_.evaluate(node_, point, simulation_).to_record()) != pack(*record)) {
     log.discard("the model no longer gives what it gave");
     return {};
   }
@@ -119,7 +165,7 @@ std::vector<Value> Subgraph::evaluate(std::span<const Point> points, std::string
   };
   const auto compute = [&](std::size_t index) {
     const Clock::time_point start = Clock::now();
-    Outcome outcome = engine_.evaluate(node_, points[index]);
+    Outcome outcome = engine_.evaluate(node_, points[index], simulation_);
     const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
     if (engine_.services_.cluster != nullptr) store.seconds_each = seconds;
     finish(index, std::move(outcome), seconds);

@@ -14,8 +14,9 @@ class Subgraph : public detail::ModelBackend {
  public:
   /// Progress is reported through `user`. Only a user that is `at_home` has its evaluations logged and spread
   /// over ranks.
-  Subgraph(Engine& engine, std::size_t node, const detail::ContextBackend& user, bool at_home)
-      : engine_(engine), node_(node), user_(user), at_home_(at_home) {}
+  Subgraph(Engine& engine, std::size_t node, const SimulationChoice& simulation,
+           const detail::ContextBackend& user, bool at_home)
+      : engine_(engine), node_(node), simulation_(simulation), user_(user), at_home_(at_home) {}
 
   std::size_t node() const { return node_; }
   /// How many points were impossible, by reason.
@@ -25,6 +26,9 @@ class Subgraph : public detail::ModelBackend {
   Ensemble ensemble() const override { return engine_.graph_.nodes[node_].dependence.ensemble; }
   std::vector<std::string> redrawn_nodes() const override;
   std::vector<std::string> fixed_catalogs() const override;
+  std::vector<std::string> pinned_nodes() const override;
+  std::shared_ptr<const Catalog> simulation() const override;
+  std::vector<double> expected_densities(std::span<const Point> points) const override;
   std::vector<detail::Value> evaluate(std::span<const Point> points, std::string_view purpose) const override;
 
  private:
@@ -36,6 +40,7 @@ class Subgraph : public detail::ModelBackend {
 
   Engine& engine_;
   std::size_t node_;
+  SimulationChoice simulation_;  // That of the user's frame
   const detail::ContextBackend& user_;
   bool at_home_;
   mutable std::mutex mutex_;

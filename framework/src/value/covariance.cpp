@@ -10,12 +10,34 @@ Record with_matrix(Record record, const Covariance& covariance) {
   if (covariance.mocks) record.set("mocks", *covariance.mocks);
   if (!covariance.blocks.empty())
     record.set("blocks", Array<std::int64_t>{{covariance.blocks.size()}, covariance.blocks});
+  if (covariance.halo_matrix.size() > 0) {
+    record.set("halo_matrix", Array<double>{{bins, bins}, covariance.halo_matrix})
+        .set("halo_regions", covariance.halo_regions);
+  }
+  if (covariance.draws_only) record.set("draws_only", std::int64_t{1});
   return record.set("matrix", Array<double>{{bins, bins}, covariance.matrix});
+}
+
+MockDraws draws_from(const Record& record, std::size_t bins) {
+  MockDraws draws{record.get<std::vector<std::string>>("names"), record.numbers("parameters"),
+                  record.get<Array<std::int64_t>>("seeds").items, record.get<Array<double>>("values").items};
+  if (draws.values.size() != draws.seeds.size() * bins || draws.names.size() != draws.parameters.size())
+    throw BadInput("the stored covariance's mocks do not fit its axes");
+  return draws;
 }
 
 }  // namespace
 
-Record Covariance::to_record() const { return with_matrix(Record().set("mean", mean.to_record()), *this); }
+Record Covariance::to_record() const {
+  Record record = with_matrix(Record().set("mean", mean.to_record()), *this);
+  if (!draws) return record;
+  const std::size_t count = draws->seeds.size();
+  return record.set("draws", Record()
+                                 .set("names", draws->names)
+                                 .set("parameters", draws->parameters)
+                                 .set("seeds", Array<std::int64_t>{{count}, draws->seeds})
+                                 .set("values", Array<double>{{count, mean.values.size()}, draws->values}));
+}
 
 Record Covariance::brief() const { return with_matrix(Record().set("mean", mean.brief()), *this); }
 
@@ -27,6 +49,13 @@ Covariance Covariance::from_record(const Record& record) {
   if (const auto* mocks = record.find<std::int64_t>("mocks")) covariance.mocks = *mocks;
   if (const auto* blocks = record.find<Array<std::int64_t>>("blocks"))
     covariance.blocks.assign(blocks->items.begin(), blocks->items.end());
+  if (const auto* halos = record.find<Array<double>>("halo_matrix")) {
+    if (halos->items.size() != bins * bins) throw BadInput("the stored cosmic variance does not fit its axes");
+    covariance.halo_matrix = halos->items;
+    covariance.halo_regions = record.get<std::int64_t>("halo_regions");
+  }
+  covariance.draws_only = record.find<std::int64_t>("draws_only") != nullptr;
+  if (const auto* draws = record.find<Record>("draws")) covariance.draws = draws_from(*draws, bins);
   return covariance;
 }
 

@@ -14,6 +14,7 @@ Record Scalar::to_record() const {
   for (const auto& [name, number] : details) stored_details.set(name, number);
   record.set("value", value).set("details", std::move(stored_details));
   if (!caveat.empty()) record.set("caveat", caveat);
+  if (!unconverged.empty()) record.set("unconverged", unconverged);
   return record;
 }
 
@@ -23,6 +24,7 @@ Scalar Scalar::from_record(const Record& record) {
   for (const auto& entry : details.entries())
     scalar.details.emplace_back(entry.name, details.get<double>(entry.name));
   if (const auto* caveat = record.find<std::string>("caveat")) scalar.caveat = *caveat;
+  if (const auto* reason = record.find<std::string>("unconverged")) scalar.unconverged = *reason;
   return scalar;
 }
 

@@ -61,6 +61,46 @@ std::optional<ModelError> model_error_from(const Record& record, std::size_t bin
   return error;
 }
 
+/// What `Summary` and `SummaryPart` both say of their sample.
+void store_sample(Record& record, const auto& sample) {
+  if (sample.number_density) record.set("number_density", *sample.number_density);
+  if (sample.second_density) record.set("second_density", *sample.second_density);
+  if (sample.volume) record.set("volume", *sample.volume);
+  record.set("realisations", sample.realisations);
+  if (sample.simulations) record.set("simulations", *sample.simulations);
+}
+
+void load_sample(const Record& record, auto& sample) {
+  if (const auto* density = record.find<double>("number_density")) sample.number_density = *density;
+  if (const auto* density = record.find<double>("second_density")) sample.second_density = *density;
+  if (const auto* volume = record.find<double>("volume")) sample.volume = *volume;
+  sample.realisations = record.get<double>("realisations");
+  if (const auto* simulations = record.find<double>("simulations")) sample.simulations = *simulations;
+}
+
+Record parts_record(const std::vector<SummaryPart>& parts) {
+  Record record;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    Record stored = Record().set("bins", static_cast<std::int64_t>(parts[i].bins));
+    store_sample(stored, parts[i]);
+    record.set(std::to_string(i), std::move(stored));
+  }
+  return record;
+}
+
+std::vector<SummaryPart> parts_from(const Record& record, std::size_t bins) {
+  std::vector<SummaryPart> parts(record.entries().size());
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto& stored = record.get<Record>(std::to_string(i));
+    parts[i].bins = static_cast<std::size_t>(stored.get<std::int64_t>("bins"));
+    load_sample(stored, parts[i]);
+    if (parts[i].bins > bins) throw BadInput("the stored summary's parts do not fit its axes");
+    bins -= parts[i].bins;
+  }
+  if (bins > 0) throw BadInput("the stored summary's parts do not fit its axes");
+  return parts;
+}
+
 Array<std::int64_t> mask_of(const Summary& summary) {
   return {shape_of(summary), std::vector<std::int64_t>(summary.mask.begin(), summary.mask.end())};
 }
@@ -113,6 +153,14 @@ std::string Summary::label(std::size_t bin) const {
   return fmt::format("{}", fmt::join(places, ", "));
 }
 
+std::vector<SummaryPart> Summary::each_part() const {
+  std::size_t bins = 0;
+  for (const SummaryPart& part : parts) bins += part.bins;
+  // A node that copies a concatenation and gives it other bins may know nothing of parts.
+  if (!parts.empty() && bins == values.size()) return parts;
+  return {{values.size(), number_density, second_density, volume, realisations, simulations}};
+}
+
 Record Summary::to_record() const {
   Record record, stored_axes;
   std::vector<std::string> order;
@@ -126,9 +174,11 @@ Record Summary::to_record() const {
   record.set("statistic", statistic).set("axis_order", order).set("axes", std::move(stored_axes));
   record.set("values", Array<double>{shape_of(*this), values});
   if (!mask.empty()) record.set("mask", mask_of(*this));
-  if (number_density) record.set("number_density", *number_density);
-  if (volume) record.set("volume", *volume);
-  record.set("realisations", realisations);
+  store_sample(record, *this);
+  if (each_part() == parts) record.set("parts", parts_record(parts));
+  if (by_region.size() > 0 && !values.empty() && by_region.size() % values.size() == 0)
+    record.set("by_region", Array<double>{{by_region.size() / values.size(), values.size()}, by_region});
+  if (!unconverged.empty()) record.set("unconverged", unconverged);
   if (model_error) {
     record.set("model_error", Array<double>{{values.size(), values.size()}, model_error->covariance});
   }
@@ -156,9 +206,10 @@ Summary Summary::from_record(const Record& record) {
   if (summary.values.size() != bins || (!summary.mask.empty() && summary.mask.size() != bins)) {
     throw BadInput("the stored summary's values do not fit its axes");
   }
-  if (const auto* density = record.find<double>("number_density")) summary.number_density = *density;
-  if (const auto* volume = record.find<double>("volume")) summary.volume = *volume;
-  summary.realisations = record.get<double>("realisations");
+  load_sample(record, summary);
+  if (const auto* parts = record.find<Record>("parts")) summary.parts = parts_from(*parts, bins);
+  if (const auto* by_region = record.find<Array<double>>("by_region")) summary.by_region = by_region->items;
+  if (const auto* reason = record.find<std::string>("unconverged")) summary.unconverged = *reason;
   summary.model_error = model_error_from(record, bins);
   if (const auto* caveat = record.find<std::string>("caveat")) summary.caveat = *caveat;
   summary.extras = record.get<Record>("extras");

@@ -1,0 +1,164 @@
+#include "models/inference/box_variance.hpp"
+
+#include <cosmoloom/regions.hpp>
+
+#include <Eigen/Core>
+#include <Eigen/Eigenvalues>
+#include <Eigen/QR>
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/inference/long_modes.hpp"
+#include "models/inference/residuals.hpp"
+
+namespace cosmoloom::models {
+namespace {
+
+using SampleRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+constexpr std::size_t draws_by_region = 32, draws_of_tile = 4;
+
+/// Rows whose Gram matrix is a covariance, for each draw of the galaxies.
+struct RegionSamples {
+  std::vector<SampleRows> deviations{}, responses{};
+  std::string method{};
+};
+
+SampleRows as_rows(const std::vector<double>& numbers, std::size_t bins) {
+  const auto width = static_cast<Eigen::Index>(bins);
+  return SampleRows::Map(numbers.data(), std::ssize(numbers) / width, width);
+}
+
+/// A node that changes the values of a copy leaves its regions behind, and they then no longer add up.
+bool has_regions(const Summary& summary, std::size_t regions) {
+  const std::size_t bins = summary.values.size();
+  if (summary.by_region.size() != regions * bins) return false;
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    double sum = 0, size = 0;
+    for (std::size_t i = bin; i < summary.by_region.size(); i += bins) {
+      sum += summary.by_region[i];
+      size += std::abs(summary.by_region[i]);
+    }
+    if (std::abs(sum - summary.values[bin]) > 1e-6 * size) return false;
+  }
+  return true;
+}
+
+/// Empty if the statistic does not give its regions, or they cannot tell of a selection by the whole box.
+std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, const Catalog& simulation,
+                                               const std::vector<double>& parameters, const Random& random,
+                                               std::size_t samples) {
+  // Twice as fine as the shortest wave needs, so that little of the shorter ones folds onto them.
+  const RegionGrid grid{*simulation.box,
+                        2 * static_cast<std::size_t>(std::ceil(std::cbrt(static_cast<double>(samples))))};
+  const LongModes modes(grid, grid.counts(simulation.positions()), samples);
+  RegionSamples found;
+  std::vector<std::optional<double>> densities;
+  const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_by_region;
+  while (densities.size() < draws) {
+    std::vector<Point> batch;  // A few at a time, since each result is large
+    for (std::size_t i = densities.size(); i < draws && batch.size() < (densities.empty() ? 2 : 10); ++i)
+      batch.push_back({.parameters = parameters, .seed = random.bits(i), .regions = grid.per_side});
+    for (const auto& result : model(batch)) {
+      if (!result || !has_regions(*result, grid.size()) || result->volume != grid.box.volume()) return {};
+      found.deviations.push_back(as_rows(modes.deviations(result->by_region), result->values.size()));
+      found.responses.push_back(as_rows(modes.responses(result->by_region), result->values.size()));
+      densities.push_back(result->number_density);
+    }
+  }
+  if (draws > 1 && densities[0] && std::ranges::count(densities, densities[0]) == std::ssize(densities)) return {};
+  found.method = fmt::format("from {} waves of {:.0f} Mpc/h and more across its regions", modes.size(),
+                             modes.wavelength());
+  return found;
+}
+
+RegionSamples samples_of_tiles(const Model<Summary>& model, const Catalog& simulation,
+                               const std::vector<double>& parameters, const Random& random, std::size_t samples) {
+  const RegionGrid grid{*simulation.box, static_cast<std::size_t>(std::lround(std::cbrt(static_cast<double>(samples))))};
+  const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_of_tile;
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < grid.size() * draws; ++i)
+    points.push_back({.parameters = parameters, .seed = random.bits(i), .tile = Tile{grid.per_side, i / draws}});
+  const auto results = model(points, "regions");
+
+  const auto regions = static_cast<Eigen::Index>(grid.size());
+  const std::vector<double> counts = grid.counts(simulation.positions());
+  Eigen::MatrixXd terms(regions, 2);
+  terms << Eigen::VectorXd::Ones(regions), Eigen::VectorXd::Map(counts.data(), regions);
+  const Eigen::HouseholderQR<Eigen::MatrixXd> fit(terms);
+  RegionSamples found;
+  for (std::size_t draw = 0; draw < draws; ++draw) {
+    SampleRows values;
+    for (Eigen::Index region = 0; region < regions; ++region) {
+      const auto& result = results[region * draws + draw];
+      if (!result || is_empty_sample(*result)) {
+        throw BadInput("the model is empty or impossible in region {} of {} of its box; use fewer \"regions\"",
+                       region + 1, regions);
+      }
+      values.conservativeResize(regions, std::ssize(result->values));
+      values.row(region) = Eigen::RowVectorXd::Map(result->values.data(), values.cols());
+    }
+    // The first row is then the mean, and the second the trend with the regions' density.
+    const SampleRows rotated = fit.householderQ().transpose() * values;
+    found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
+    found.deviations.emplace_back(rotated.bottomRows(regions - 2) /
+                                  std::sqrt(static_cast<double>(regions * (regions - 2))));
+  }
+  found.method = fmt::format(
+      "by filling its box with copies of each of {} regions in turn, which holds on scales well below their "
+      "side of {:.0f} Mpc/h",
+      regions, std::ranges::min(grid.box.sides) / static_cast<double>(grid.per_side));
+  return found;
+}
+
+SampleRows mean_of_draws(const std::vector<SampleRows>& draws) {
+  SampleRows mean = SampleRows::Zero(draws[0].rows(), draws[0].cols());
+  for (const SampleRows& draw : draws) mean += draw / static_cast<double>(draws.size());
+  return mean;
+}
+
+/// The draws' mean, shrunk by the noise that is left in it. That is done along the axes on which the noise is
+/// white, so the variance that remains is nowhere negative.
+SampleRows without_draw_noise(const std::vector<SampleRows>& draws) {
+  SampleRows mean = mean_of_draws(draws);
+  if (draws.size() == 1) return mean;
+  const auto count = static_cast<double>(draws.size());
+  const auto defined = [](const SampleRows& rows) -> Eigen::MatrixXd {
+    return rows.array().isFinite().select(rows, 0.0);
+  };
+  Eigen::MatrixXd noise = Eigen::MatrixXd::Zero(mean.cols(), mean.cols());
+  for (const SampleRows& draw : draws)
+    noise.selfadjointView<Eigen::Lower>().rankUpdate(defined(draw - mean).transpose(), 1 / (count * (count - 1)));
+  const Eigen::ArrayXd scale = (noise.diagonal().array() > 0).select(noise.diagonal().array().rsqrt(), 0.0);
+  const Eigen::MatrixXd correlation =
+      scale.matrix().asDiagonal() * Eigen::MatrixXd(noise.selfadjointView<Eigen::Lower>()) * scale.matrix().asDiagonal();
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> axes(correlation);
+  const Eigen::ArrayXd whiten = (axes.eigenvalues().array() > 1e-8).select(axes.eigenvalues().array().rsqrt(), 0.0);
+  const Eigen::MatrixXd white =
+      defined(mean) * scale.matrix().asDiagonal() * axes.eigenvectors() * whiten.matrix().asDiagonal();
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> modes(white * white.transpose());
+  // With more bins than samples, the noise of all bins gathers in as many modes as there are samples.
+  const double floor = std::max(1.0, static_cast<double>((whiten > 0).count()) / static_cast<double>(mean.rows()));
+  const Eigen::ArrayXd kept = (1 - floor / modes.eigenvalues().array().max(floor)).sqrt();
+  return kept.matrix().asDiagonal() * modes.eigenvectors().transpose() * mean;
+}
+
+std::vector<double> gram_matrix(const SampleRows& rows) {
+  const SampleRows product = rows.transpose() * rows;
+  return {product.data(), product.data() + product.size()};
+}
+
+}  // namespace
+
+std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
+                                        const Random& random, std::size_t samples) {
+  const auto simulation = model.simulation();
+  if (!simulation) return {};
+  std::optional<RegionSamples> found = samples_by_region(model, *simulation, parameters, random, samples);
+  if (!found) found = samples_of_tiles(model, *simulation, parameters, random, samples);
+  return BoxVariance{gram_matrix(without_draw_noise(found->deviations)), gram_matrix(mean_of_draws(found->responses)),
+                     static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method)};
+}
+
+}  // namespace cosmoloom::models

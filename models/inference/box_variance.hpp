@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cosmoloom/model.hpp>
+#include <cosmoloom/random.hpp>
+#include <cosmoloom/summary.hpp>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace cosmoloom::models {
+
+/// The cosmic variance of a model that is drawn in one periodic simulation.
+struct BoxVariance {
+  /// Bins × bins: the covariance, between such simulations, of the model's mean over all its draws.
+  std::vector<double> periodic;
+  /// What a volume that is not periodic has besides: the response to its own mean density.
+  std::vector<double> mean_density;
+  std::size_t samples;  ///< The degrees of freedom of `periodic`
+  std::string method;   ///< A sentence for the run's notes
+};
+
+/// Estimates it from the regions of that one simulation, with about `samples` degrees of freedom. Empty if the
+/// model has no fixed catalogue in a periodic box.
+///
+/// A statistic that fills `Summary::by_region` gives all regions at once. Any other is evaluated on the box
+/// filled with copies of each region in turn.
+std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
+                                        const Random& random, std::size_t samples = 120);
+
+}  // namespace cosmoloom::models
