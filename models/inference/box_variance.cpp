@@ -17,7 +17,7 @@ namespace {
 
 using SampleRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-constexpr std::size_t draws_by_region = 32, draws_of_tile = 4;
+constexpr std::size_t draws_by_region = 32;
 
 /// Rows whose Gram matrix is a covariance, for each draw of the galaxies.
 struct RegionSamples {
@@ -67,44 +67,44 @@ std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, cons
       densities.push_back(result->number_density);
     }
   }
-  if (draws > 1 && densities[0] && std::ranges::count(densities, densities[0]) == std::ssize(densities)) return {};
+  if (draws > 1 && densities[0] && std::ranges::count(densities, densities[0]) == std::ssize(densities))
+    return {};
   found.method = fmt::format("from {} waves of {:.0f} Mpc/h and more across its regions", modes.size(),
                              modes.wavelength());
   return found;
 }
 
+/// The copies of a region draw their galaxies apart, so one evaluation averages as many draws as there are
+/// copies.
 RegionSamples samples_of_tiles(const Model<Summary>& model, const Catalog& simulation,
-                               const std::vector<double>& parameters, const Random& random, std::size_t samples) {
-  const RegionGrid grid{*simulation.box, static_cast<std::size_t>(std::lround(std::cbrt(static_cast<double>(samples))))};
-  const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_of_tile;
+                               const std::vector<double>& parameters, const Random& random,
+                               std::size_t samples) {
+  const RegionGrid grid{*simulation.box,
+                        static_cast<std::size_t>(std::lround(std::cbrt(static_cast<double>(samples))))};
   std::vector<Point> points;
-  for (std::size_t i = 0; i < grid.size() * draws; ++i)
-    points.push_back({.parameters = parameters, .seed = random.bits(i), .tile = Tile{grid.per_side, i / draws}});
-  const auto results = model(points, "regions");
+  for (std::size_t i = 0; i < grid.size(); ++i)
+    points.push_back({.parameters = parameters, .seed = random.bits(i), .tile = Tile{grid.per_side, i}});
+  std::vector<double> values;
+  for (const auto& result : model(points, "regions")) {
+    if (!result || is_empty_sample(*result)) {
+      throw BadInput(
+          "the model is empty or impossible in one of the {} regions of its box; use fewer \"regions\"",
+          grid.size());
+    }
+    values.insert(values.end(), result->values.begin(), result->values.end());
+  }
 
   const auto regions = static_cast<Eigen::Index>(grid.size());
   const std::vector<double> counts = grid.counts(simulation.positions());
   Eigen::MatrixXd terms(regions, 2);
   terms << Eigen::VectorXd::Ones(regions), Eigen::VectorXd::Map(counts.data(), regions);
-  const Eigen::HouseholderQR<Eigen::MatrixXd> fit(terms);
+  // The first row is then the mean, and the second the trend with the regions' density.
+  const SampleRows rotated = Eigen::HouseholderQR<Eigen::MatrixXd>(terms).householderQ().transpose() *
+                             as_rows(values, values.size() / grid.size());
   RegionSamples found;
-  for (std::size_t draw = 0; draw < draws; ++draw) {
-    SampleRows values;
-    for (Eigen::Index region = 0; region < regions; ++region) {
-      const auto& result = results[region * draws + draw];
-      if (!result || is_empty_sample(*result)) {
-        throw BadInput("the model is empty or impossible in region {} of {} of its box; use fewer \"regions\"",
-                       region + 1, regions);
-      }
-      values.conservativeResize(regions, std::ssize(result->values));
-      values.row(region) = Eigen::RowVectorXd::Map(result->values.data(), values.cols());
-    }
-    // The first row is then the mean, and the second the trend with the regions' density.
-    const SampleRows rotated = fit.householderQ().transpose() * values;
-    found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
-    found.deviations.emplace_back(rotated.bottomRows(regions - 2) /
-                                  std::sqrt(static_cast<double>(regions * (regions - 2))));
-  }
+  found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
+  found.deviations.emplace_back(rotated.bottomRows(regions - 2) /
+                                std::sqrt(static_cast<double>(regions * (regions - 2))));
   found.method = fmt::format(
       "by filling its box with copies of each of {} regions in turn, which holds on scales well below their "
       "side of {:.0f} Mpc/h",
@@ -129,17 +129,21 @@ SampleRows without_draw_noise(const std::vector<SampleRows>& draws) {
   };
   Eigen::MatrixXd noise = Eigen::MatrixXd::Zero(mean.cols(), mean.cols());
   for (const SampleRows& draw : draws)
-    noise.selfadjointView<Eigen::Lower>().rankUpdate(defined(draw - mean).transpose(), 1 / (count * (count - 1)));
+    noise.selfadjointView<Eigen::Lower>().rankUpdate(defined(draw - mean).transpose(),
+                                                     1 / (count * (count - 1)));
   const Eigen::ArrayXd scale = (noise.diagonal().array() > 0).select(noise.diagonal().array().rsqrt(), 0.0);
-  const Eigen::MatrixXd correlation =
-      scale.matrix().asDiagonal() * Eigen::MatrixXd(noise.selfadjointView<Eigen::Lower>()) * scale.matrix().asDiagonal();
+  const Eigen::MatrixXd correlation = scale.matrix().asDiagonal() *
+                                      Eigen::MatrixXd(noise.selfadjointView<Eigen::Lower>()) *
+                                      scale.matrix().asDiagonal();
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> axes(correlation);
-  const Eigen::ArrayXd whiten = (axes.eigenvalues().array() > 1e-8).select(axes.eigenvalues().array().rsqrt(), 0.0);
+  const Eigen::ArrayXd whiten =
+      (axes.eigenvalues().array() > 1e-8).select(axes.eigenvalues().array().rsqrt(), 0.0);
   const Eigen::MatrixXd white =
       defined(mean) * scale.matrix().asDiagonal() * axes.eigenvectors() * whiten.matrix().asDiagonal();
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> modes(white * white.transpose());
   // With more bins than samples, the noise of all bins gathers in as many modes as there are samples.
-  const double floor = std::max(1.0, static_cast<double>((whiten > 0).count()) / static_cast<double>(mean.rows()));
+  const double floor =
+      std::max(1.0, static_cast<double>((whiten > 0).count()) / static_cast<double>(mean.rows()));
   const Eigen::ArrayXd kept = (1 - floor / modes.eigenvalues().array().max(floor)).sqrt();
   return kept.matrix().asDiagonal() * modes.eigenvectors().transpose() * mean;
 }
@@ -157,7 +161,8 @@ std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::
   if (!simulation) return {};
   std::optional<RegionSamples> found = samples_by_region(model, *simulation, parameters, random, samples);
   if (!found) found = samples_of_tiles(model, *simulation, parameters, random, samples);
-  return BoxVariance{gram_matrix(without_draw_noise(found->deviations)), gram_matrix(mean_of_draws(found->responses)),
+  return BoxVariance{gram_matrix(without_draw_noise(found->deviations)),
+                     gram_matrix(mean_of_draws(found->responses)),
                      static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method)};
 }
 

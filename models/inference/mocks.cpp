@@ -66,6 +66,17 @@ Covariance covariance_of(const std::vector<std::shared_ptr<const Summary>>& mock
   return {std::move(mean), std::move(spread.covariance), static_cast<std::int64_t>(mocks.size())};
 }
 
+MockDraws draws_of(const Model<Summary>& model, std::span<const Point> points,
+                   const std::vector<std::shared_ptr<const Summary>>& mocks) {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : model.parameters()) names.push_back(parameter.name);
+  std::vector<std::int64_t> seeds;
+  for (const Point& point : points) seeds.push_back(static_cast<std::int64_t>(point.seed));
+  std::vector<double> values;
+  for (const auto& mock : mocks) values.insert(values.end(), mock->values.begin(), mock->values.end());
+  return {std::move(names), points[0].parameters, std::move(seeds), std::move(values)};
+}
+
 Summary stack_of(const std::vector<std::shared_ptr<const Summary>>& realisations) {
   Summary stack;
   SummaryAxis numbers{"realisation"};

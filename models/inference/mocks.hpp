@@ -34,6 +34,10 @@ std::vector<std::shared_ptr<const Summary>> mocks_at(const Model<Summary>& model
 /// out would bias the scatter.
 Covariance covariance_of(const std::vector<std::shared_ptr<const Summary>>& mocks);
 
+/// What an emulator needs to draw the same mocks again at other parameters.
+MockDraws draws_of(const Model<Summary>& model, std::span<const Point> points,
+                   const std::vector<std::shared_ptr<const Summary>>& mocks);
+
 /// One or more realisations, along a new first axis. The extra `has_caveat` is 1 for each that has one.
 /// Throws `BadInput` if one is null.
 Summary stack_of(const std::vector<std::shared_ptr<const Summary>>& realisations);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cosmoloom/cell_grid.hpp>
 #include <cosmoloom/plugin.hpp>
 #include <cosmoloom/precision.hpp>
 
@@ -19,15 +20,23 @@ using models::require_few_bins;
 using models::require_same_box;
 using models::require_within_half_box;
 
+using CountQueries = FunctionRef<std::vector<std::int64_t>(const CellGrid& queries)>;
+
 /// How many queries met each condition, and how many there were.
 struct Tally {
   std::vector<std::int64_t> counts;
   std::int64_t queries = 0;
-  bool self_queries = false;  ///< The objects are their own queries, and so their own first neighbours
+  bool self_queries = false;     ///< The objects are their own queries, and so their own first neighbours
+  std::vector<Tally> regions{};  ///< Of the queries in each region, where that is asked for
 
   void add(std::span<const std::int64_t> more_counts, std::size_t more_queries);
+  /// Adds what `count` gives for a batch of queries. With `per_side` above 0 and a box, it goes region by
+  /// region.
+  void add(const CellGrid& batch, CountQueries count, const std::optional<Box>& box, std::size_t per_side);
   /// Zeros if there were no queries.
   std::vector<double> shares() const;
+  /// For `Summary::by_region`.
+  std::vector<double> shares_by_region() const;
   /// The name of the statistic. With the objects as queries it is another, which no likelihood will compare.
   std::string marked(std::string_view statistic) const;
 };

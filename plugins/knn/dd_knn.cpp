@@ -13,13 +13,17 @@ struct DdKnn {
   Input<Catalog> catalog{"catalog", "The objects, which are also the queries"};
   RanksOption k{"Ranks of the neighbours, rising; 1 is the object itself"};
   TwoDimensional scales;
+  Regions regions;
 
   void check(const Context& context) const { scales.check(context, context[k]); }
 
   Summary evaluate(const Context& context) const {
     const auto points = scales.sorted(context, context[catalog]);
     Tally tally{.counts = {}, .self_queries = true};
-    tally.add(scales.count(context, *points, *points, context[k]), points->size());
+    const auto count = [&](const CellGrid& queries) {
+      return scales.count(context, *points, queries, context[k]);
+    };
+    tally.add(*points, count, context[catalog].box, context[regions]);
     return scales.summarise(context, context[k], tally, context[catalog]);
   }
 };

@@ -41,6 +41,7 @@ struct JointKnnExcess {
     Summary result =
         tracers.measure(context, fmt::format("{} ({})", type, ratio ? "ratio" : "difference"), rows);
     const std::vector<double> cdfs = std::exchange(result.values, {});
+    result.by_region = {};
     const std::size_t radii = result.axis("r").size();
     for (std::size_t row = 0; row < rows.size(); row += 3) {
       for (std::size_t bin = row * radii; bin < (row + 1) * radii; ++bin) {

@@ -64,9 +64,9 @@ Catalog Queries::as_catalog(const Context& context, const Catalog& catalog) cons
 }
 
 Tally Queries::tally(const Context& context, const Catalog& catalog, const CellGrid& points,
-                     FunctionRef<std::vector<std::int64_t>(const CellGrid&)> count) const {
+                     CountQueries count) const {
   Tally total;
-  const auto add = [&](const CellGrid& batch) { total.add(count(batch), batch.size()); };
+  const auto add = [&](const CellGrid& batch) { total.add(batch, count, catalog.box, context[regions]); };
   const GridLayout layout{.along = points.along()};
   const Catalog* other = context[source].input;
   if (are_self(context, catalog)) {

@@ -35,13 +35,14 @@ struct Queries {
       "neighbour",
       {.fallback = QueryRule{QueryRule::Kind::random, 1'000'000}}};
   FixedDraws draws;
+  Regions regions;
 
   /// Whether they are "self", or come from the node of `catalog`.
   bool are_self(const Context& context, const Catalog& catalog) const;
 
   /// Sums `count` over the batches of queries. `points` is the grid of `catalog`.
   Tally tally(const Context& context, const Catalog& catalog, const CellGrid& points,
-              FunctionRef<std::vector<std::int64_t>(const CellGrid& queries)> count) const;
+              CountQueries count) const;
 
   /// All the queries at once.
   Catalog as_catalog(const Context& context, const Catalog& catalog) const;

@@ -79,11 +79,13 @@ Summary Spheres::measure(const Context& context, std::string_view type,
     const Random random = context[draws].stream(fmt::format("subsample {}", i));
     if (kept != all.size()) sample = all.take(models::subsample_rows(all.ids(), kept, random));
     const auto points = context.grid(kept == all.size() ? all : sample, {});
-    const Tally one = queries.tally(context, measured, *points, [&](const CellGrid& batch) {
+    Tally one = queries.tally(context, measured, *points, [&](const CellGrid& batch) {
       return count_knn(*points, batch, row_ranks, row_radii, context[precision]);
     });
     total.add(one.counts, one.queries);
     total.self_queries = one.self_queries;
+    // A region knows nothing of radii or a subsample that follow the density of the whole box.
+    if (context[r] && !context[density] && offsets.size() == 1) total.regions = std::move(one.regions);
   }
 
   const SummaryAxis scales = context[r] ? SummaryAxis{"r", "Mpc/h", context[r]->values}

@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "cli/coverage_pipeline.hpp"
 #include "cli/file_pipeline.hpp"
 #include "cli/job.hpp"
 #include "cli/report.hpp"
@@ -68,6 +69,15 @@ int execute(int argc, char** argv, std::optional<Job>& job) {
   add_pipeline(run_command);
   add_running(run_command);
 
+  std::int64_t data_sets = 200;
+  std::optional<std::int64_t> simulations;
+  CLI::App* coverage_command =
+      app.add_subcommand("coverage", "Tests a fit's errors by repeating it on mock data and new simulations");
+  add_pipeline(coverage_command);
+  add_running(coverage_command);
+  coverage_command->add_option("--data-sets", data_sets, "How many fits")->capture_default_str();
+  coverage_command->add_option("--simulations", simulations, "Of the model; default: one for 10 data sets");
+
   CLI::App* check_command = app.add_subcommand("check", "Validates a pipeline and shows its graph");
   add_pipeline(check_command);
   check_command->add_flag("--dot", dot, "Prints the graph for Graphviz");
@@ -125,9 +135,11 @@ int execute(int argc, char** argv, std::optional<Job>& job) {
     throw BadInput("{}; see --help", error.what());
   }
 
-  if (*run_command || *measure_command) options.transport = job.emplace().transport();
+  if (*run_command || *coverage_command || *measure_command) options.transport = job.emplace().transport();
   if (*run_command) {
     run(graph(), options);
+  } else if (*coverage_command) {
+    run(coverage_pipeline(graph(), data_sets, simulations), options);
   } else if (*check_command) {
     check(graph(), dot);
   } else if (*measure_command) {
