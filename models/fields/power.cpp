@@ -20,27 +20,19 @@ std::vector<double> sum_in_bins(const Mesh& mesh, const PowerBins& bins,
                                 FunctionRef<double(const Wave&)> power) {
   require_resolved(bins, mesh);
   const std::size_t count = bins.edges.size() - 1, size = (1 + bins.multipoles.size()) * count;
-  // A mode on an edge belongs above it, however its k was rounded.
-  std::vector<double> squared_edges;
-  for (const double edge : bins.edges) squared_edges.push_back(edge * edge * (1 - 1e-12));
+  const std::vector<double> edges = squared_edges(bins);
   const auto planes = static_cast<std::int64_t>(mesh.shape[0]);
   std::vector<std::vector<double>> by_plane(mesh.shape[0], std::vector<double>(size));
   for_each_wave(mesh, [&](const Wave& wave) {
     const double k2 = wave.k_squared();
-    if (k2 >= squared_edges.back() || k2 < squared_edges.front() || k2 == 0 || at_nyquist(mesh, wave)) return;
-    const std::size_t bin = std::ranges::upper_bound(squared_edges, k2) - squared_edges.begin() - 1;
+    if (k2 >= edges.back() || k2 < edges.front() || k2 == 0 || at_nyquist(mesh, wave)) return;
+    const std::size_t bin = std::ranges::upper_bound(edges, k2) - edges.begin() - 1;
     std::vector<double>& sums = by_plane[wave.n[0] < 0 ? wave.n[0] + planes : wave.n[0]];
     const double twins = wave.n[2] == 0 ? 1 : 2, value = twins * power(wave);
     const double mu = wave.k[index_of(bins.los)] / std::sqrt(k2);
     sums[bin] += twins;
-    double order = 0, legendre = 1, previous = 0;
-    for (std::size_t i = 0; i < bins.multipoles.size(); ++i) {
-      for (; order < static_cast<double>(bins.multipoles[i]); ++order) {
-        previous =
-            std::exchange(legendre, ((2 * order + 1) * mu * legendre - order * previous) / (order + 1));
-      }
-      sums[(1 + i) * count + bin] += value * legendre;
-    }
+    for_each_legendre(
+        bins, mu, [&](std::size_t i, double legendre) { sums[(1 + i) * count + bin] += value * legendre; });
   });
   std::vector<double> total(size);
   for (const std::vector<double>& sums : by_plane) {
@@ -59,6 +51,12 @@ void check(const PowerBins& bins) {
     if (order <= last) throw BadInput("the multipoles must rise, but {} follows {}", order, last);
     last = order;
   }
+}
+
+std::vector<double> squared_edges(const PowerBins& bins) {
+  std::vector<double> squares;
+  for (const double edge : bins.edges) squares.push_back(edge * edge * (1 - 1e-12));
+  return squares;
 }
 
 std::vector<double> multipoles_of(const Mesh& mesh, const PowerBins& bins,

@@ -49,9 +49,7 @@ bool has_regions(const Summary& summary, std::size_t regions) {
 std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, const Catalog& simulation,
                                                const std::vector<double>& parameters, const Random& random,
                                                std::size_t samples) {
-  // Twice as fine as the shortest wave needs, so that little of the shorter ones folds onto them.
-  const RegionGrid grid{*simulation.box,
-                        2 * static_cast<std::size_t>(std::ceil(std::cbrt(static_cast<double>(samples))))};
+  const RegionGrid grid = regions_for_samples(*simulation.box, samples);
   const LongModes modes(grid, grid.counts(simulation.positions()), samples);
   RegionSamples found;
   std::vector<std::optional<double>> densities;

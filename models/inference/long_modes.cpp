@@ -17,9 +17,13 @@ using RegionRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::
 
 /// The density along each axis's share of the wavevector, and the same times k² for a statistic's own extent.
 constexpr Eigen::Index response_terms = 6;
+/// Twice as fine as the shortest wave needs, so that little of the shorter ones folds onto them.
+constexpr std::size_t regions_per_sample_side = 2;
+
+std::size_t waves_for(std::size_t samples) { return (samples + response_terms + 1) / 2; }
 
 struct Wave {
-  std::array<int, 3> turns;
+  WaveTurns turns;
   Eigen::Array3d squares;  ///< Of the wavevector's components, over (2π)²
 };
 
@@ -31,7 +35,8 @@ std::vector<Wave> longest_waves(const RegionGrid& grid, std::size_t count) {
     for (int y = -most; y <= most; ++y) {
       for (int z = -most; z <= most; ++z) {
         if (std::array{x, y, z} <= std::array{0, 0, 0}) continue;
-        waves.push_back({{x, y, z}, Eigen::Array3d(x / grid.box[0], y / grid.box[1], z / grid.box[2]).square()});
+        waves.push_back(
+            {{x, y, z}, Eigen::Array3d(x / grid.box[0], y / grid.box[1], z / grid.box[2]).square()});
       }
     }
   }
@@ -54,10 +59,24 @@ std::vector<double> projected(const std::vector<double>& matrix, std::span<const
 
 }  // namespace
 
+RegionGrid regions_for_samples(const Box& box, std::size_t samples) {
+  const auto across = static_cast<std::size_t>(std::ceil(std::cbrt(static_cast<double>(samples))));
+  return {box, regions_per_sample_side * across};
+}
+
+std::vector<WaveTurns> resolved_waves(const RegionGrid& grid) {
+  const std::size_t across = (grid.per_side + regions_per_sample_side - 1) / regions_per_sample_side;
+  std::vector<WaveTurns> turns;
+  for (const auto& wave : longest_waves(grid, waves_for(across * across * across)))
+    turns.push_back(wave.turns);
+  return turns;
+}
+
 LongModes::LongModes(const RegionGrid& grid, std::span<const double> density, std::size_t samples)
     : regions_(grid.size()) {
-  const std::vector<Wave> waves = longest_waves(grid, (samples + response_terms + 1) / 2);
-  if (waves.empty()) throw BadInput("a box must have at least 3 regions along each side, not {}", grid.per_side);
+  const std::vector<Wave> waves = longest_waves(grid, waves_for(samples));
+  if (waves.empty())
+    throw BadInput("a box must have at least 3 regions along each side, not {}", grid.per_side);
   wavelength_ = 1 / std::sqrt(waves.back().squares.sum());
 
   // A cosine and a sine for each wave. With white noise in the regions, each has the variance of their sum.

@@ -32,13 +32,16 @@ std::vector<double> pair_weights(const PairSample& first, const PairSample* seco
 
 }  // namespace
 
-std::vector<double> BinnedPairs::counts(const PairSample& first, const PairSample* second) const {
-  PairBins whole = bins_;
-  const bool wedges = bins_.shape == Shape::wedges;
-  const std::size_t below = wedges && bins_.inner_edges.front() > 0 ? 1 : 0;
-  if (below > 0) whole.inner_edges.insert(whole.inner_edges.begin(), 0);
-  if (wedges && bins_.inner_edges.back() < 1) whole.inner_edges.push_back(1);
+WholeBins with_all_mu(PairBins bins) {
+  const bool wedges = bins.shape == Shape::wedges;
+  const std::size_t below = wedges && bins.inner_edges.front() > 0 ? 1 : 0;
+  if (below > 0) bins.inner_edges.insert(bins.inner_edges.begin(), 0);
+  if (wedges && bins.inner_edges.back() < 1) bins.inner_edges.push_back(1);
+  return {std::move(bins), below};
+}
 
+std::vector<double> BinnedPairs::counts(const PairSample& first, const PairSample* second) const {
+  const auto [whole, below] = with_all_mu(bins_);
   const std::vector<double> sums = pair_weights(first, second, whole, precision_);
   const std::size_t width = bins_.inner_size();
   std::vector<double> counts(bins_.size());
@@ -124,6 +127,15 @@ std::vector<double> correlation_multipoles(std::span<const double> xi, std::span
     }
   }
   return multipoles;
+}
+
+std::vector<double> multipole_weights(std::span<const double> mu_edges, std::span<const std::int64_t> ells) {
+  std::vector<double> weights;
+  for (std::size_t bin = 0; bin + 1 < mu_edges.size(); ++bin) {
+    for (const double weight : correlation_multipoles(std::array{1.0}, mu_edges.subspan(bin, 2), ells))
+      weights.push_back(weight);
+  }
+  return weights;
 }
 
 void require_even_ells(std::span<const std::int64_t> ells) {

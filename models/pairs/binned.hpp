@@ -6,6 +6,15 @@
 
 namespace cosmoloom::models {
 
+/// Bins as the pair kernel takes them.
+struct WholeBins {
+  PairBins bins;
+  std::size_t below;  ///< The number of inner bins that were put before the given ones
+};
+
+/// Adds the bins of mu that are missing at either end.
+WholeBins with_all_mu(PairBins bins);
+
 /// Weighted pair counts in bins. Here the edges of mu may cover any part of 0 to 1.
 class BinnedPairs : public PairStatistic {
  public:
@@ -41,6 +50,9 @@ std::vector<double> projected_correlation(std::span<const double> xi, std::span<
 /// [ell][s], from ξ[s][mu] in bins that cover 0 to 1, with each polynomial integrated exactly over each bin.
 std::vector<double> correlation_multipoles(std::span<const double> xi, std::span<const double> mu_edges,
                                            std::span<const std::int64_t> ells);
+
+/// [mu][ell]: the weight of each bin in `correlation_multipoles`.
+std::vector<double> multipole_weights(std::span<const double> mu_edges, std::span<const std::int64_t> ells);
 
 /// Throws `BadInput` unless the orders of multipoles are even, and rise from 0 or more.
 void require_even_ells(std::span<const std::int64_t> ells);

@@ -30,6 +30,7 @@ class PairSample {
   bool has_equal_weights() const { return weights_.empty(); }
   double weight(std::size_t point) const { return weights_.empty() ? common_weight_ : weights_[point]; }
   double common_weight() const { return common_weight_; }
+  double total_weight() const { return sum_; }
   std::span<const double> marks(std::size_t point) const {
     return {marks_.data() + point * mark_count_, mark_count_};
   }

@@ -35,12 +35,9 @@ TabulatedStatistic TabulatedStatistic::multipoles(std::vector<double> s, std::ve
   TabulatedStatistic statistic = correlation({Shape::wedges, std::move(s), mu});
   statistic.layout_ = {"correlation_multipoles",
                        {{.name = "ell", .values = {ells.begin(), ells.end()}}, statistic.layout_.axes[0]}};
-  for (std::size_t bin = 0; bin < mu_bins; ++bin) {
-    // All of a shell's pairs in this one bin.
-    const std::array xi{static_cast<double>(mu_bins)};
-    for (const double weight : correlation_multipoles(xi, std::span(mu).subspan(bin, 2), ells))
-      statistic.legendre_.push_back(weight);
-  }
+  // With all of a shell's pairs in one bin.
+  for (const double weight : multipole_weights(mu, ells))
+    statistic.legendre_.push_back(weight * static_cast<double>(mu_bins));
   statistic.ells_ = std::move(ells);
   return statistic;
 }

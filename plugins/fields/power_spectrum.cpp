@@ -1,7 +1,7 @@
 #include <cosmoloom/plugin.hpp>
 
 #include "deposit_options.hpp"
-#include "models/fields/power.hpp"
+#include "models/fields/power_by_region.hpp"
 
 namespace cosmoloom::fields {
 
@@ -26,6 +26,7 @@ struct PowerSpectrum {
   Option<bool> subtract_shot_noise{"subtract_shot_noise",
                                    "Takes the Poisson noise out of a catalogue's auto spectrum",
                                    {.fallback = true}};
+  Regions regions;
 
   models::PowerBins bins(const Context& context) const {
     return {context[k].values, context[ell], context[los]};
@@ -63,7 +64,27 @@ struct PowerSpectrum {
     result.values = models::multipoles_of(points, bins(context), [&](const Wave& wave) {
       return models::mode_power(first, second ? *second : first, wave) - noise * aliased(wave);
     });
+    if (context[regions] == 0) return result;
+
+    models::SubtractedNoise subtracted{.squared_weights = &first};
+    std::optional<Modes> squares;
+    if (noise != 0) {
+      subtracted.power = models::multipoles_of(points, {context[k].values},
+                                               [&](const Wave& wave) { return noise * aliased(wave); });
+      if (!objects->unequal_weights().empty())
+        subtracted.squared_weights =
+            &squares.emplace(models::contrast_modes(with_squared_weights(*objects), points, rule));
+    }
+    result.by_region = models::power_by_region(first, second ? *second : first, bins(context), result.values,
+                                               subtracted, context[regions]);
     return result;
+  }
+
+  static Catalog with_squared_weights(Catalog objects) {
+    std::vector<double> squares;
+    for (const double weight : objects.reals("weight")) squares.push_back(weight * weight);
+    objects.set("weight", std::move(squares));
+    return objects;
   }
 
   Mesh common_mesh(const Context& context) const {

@@ -62,6 +62,16 @@ std::vector<double> Bins::correlation(const Context& context, const Objects& obj
                       models::BinnedPairs(bins, precision(context, objects))));
 }
 
+std::vector<double> Bins::by_region(const Context& context, const Objects& objects,
+                                    const models::BinnedValues& measured, std::size_t per_side) const {
+  if (!context[objects.catalog].box || outer_.name == "theta") return {};
+  const PairBins bins = in_space(context, objects);
+  const SortedSamples samples =
+      sort_objects(context, objects, objects.sorting(context, bins, {outer_.name, inner_.name}));
+  return models::pairs_by_region(samples.first, samples.second(), bins, precision(context, objects), measured,
+                                 per_side);
+}
+
 Bins Binning::chosen(const Context& context) const {
   const std::array<std::pair<std::string_view, const Edges*>, 6> all{
       {{"r", &r}, {"rp", &rp}, {"pi", &pi}, {"s", &s}, {"mu", &mu}, {"theta", &theta}}};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/pairs/by_region.hpp"
 #include "objects.hpp"
 
 namespace cosmoloom::twopoint {
@@ -20,6 +21,9 @@ class Bins {
   std::vector<double> counts(const Context& context, const Objects& objects) const;
   std::vector<double> correlation(const Context& context, const Objects& objects,
                                   const Randoms& randoms) const;
+  /// `Summary::by_region` of what was `measured` in these bins; empty without a periodic box.
+  std::vector<double> by_region(const Context& context, const Objects& objects,
+                                const models::BinnedValues& measured, std::size_t per_side) const;
 
  private:
   PairBins in_space(const Context& context, const Objects& objects) const;

@@ -19,6 +19,7 @@ struct CorrelationMultipoles {
   Option<std::int64_t> mu_bins{
       "mu_bins", "Number of even bins in mu from 0 to 1", {.fallback = 100, .min = 1, .max = 1e4}};
   Randoms randoms;
+  Regions regions;
 
   void check(const Context& context) const {
     Bins({"s", context[s].values}, {"mu", models::even_edges(0, 1, context[mu_bins])}).axes();
@@ -29,9 +30,17 @@ struct CorrelationMultipoles {
     const std::vector<double> mu = models::even_edges(0, 1, context[mu_bins]);
     const Bins bins({"s", context[s].values}, {"mu", mu});
     const std::vector<std::int64_t>& ells = context[ell];
-    return objects.summarise(
+    const std::vector<double> xi = bins.correlation(context, objects, randoms);
+    Summary multipoles = objects.summarise(
         context, type, {{.name = "ell", .values = {ells.begin(), ells.end()}}, bins.axes()[0]},
-        models::correlation_multipoles(bins.correlation(context, objects, randoms), mu, ells));
+        models::correlation_multipoles(xi, mu, ells));
+    if (context[regions] > 0 && randoms.are_analytic(context)) {
+      multipoles.by_region = bins.by_region(
+          context, objects,
+          {.bins = xi, .values = multipoles.values, .inner_weights = models::multipole_weights(mu, ells)},
+          context[regions]);
+    }
+    return multipoles;
   }
 };
 

@@ -12,12 +12,19 @@ struct PairCounts {
 
   Objects objects;
   Binning binning;
+  Regions regions;
 
   void check(const Context& context) const { binning.chosen(context); }
 
   Summary evaluate(const Context& context) const {
     const Bins bins = binning.chosen(context);
-    return objects.summarise(context, type, bins.axes(), bins.counts(context, objects));
+    Summary counts = objects.summarise(context, type, bins.axes(), bins.counts(context, objects));
+    if (context[regions] > 0) {
+      counts.by_region = bins.by_region(context, objects,
+                                        {.are_counts = true, .bins = counts.values, .values = counts.values},
+                                        context[regions]);
+    }
+    return counts;
   }
 };
 

@@ -20,6 +20,7 @@ struct ProjectedCorrelation {
                          "Greatest width of the bins along the line of sight; it matters only with randoms",
                          {.fallback = 1.0, .unit = "Mpc/h", .min = 0.01}};
   Randoms randoms;
+  Regions regions;
 
   void check(const Context& context) const { Bins({"rp", context[rp].values}).axes(); }
 
@@ -28,8 +29,15 @@ struct ProjectedCorrelation {
     const std::vector<double> pi =
         models::even_edges(0, context[pi_max], static_cast<std::size_t>(std::ceil(slices * (1 - 1e-12))));
     const Bins bins({"rp", context[rp].values}, {"pi", pi});
-    return objects.summarise(context, models::projected_correlation_name(context[pi_max]), {bins.axes()[0]},
-                             models::projected_correlation(bins.correlation(context, objects, randoms), pi));
+    const std::vector<double> xi = bins.correlation(context, objects, randoms);
+    Summary wp = objects.summarise(context, models::projected_correlation_name(context[pi_max]),
+                                   {bins.axes()[0]}, models::projected_correlation(xi, pi));
+    if (context[regions] > 0 && randoms.are_analytic(context)) {
+      wp.by_region = bins.by_region(context, objects,
+                                    {.bins = xi, .values = wp.values, .inner_weights = {2 * context[pi_max]}},
+                                    context[regions]);
+    }
+    return wp;
   }
 };
 
