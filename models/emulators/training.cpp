@@ -219,7 +219,9 @@ class Trainer {
     Summary& layout = emulator.layout;
     layout.model_error = ModelError::of(finer ? error_against(fit, *finer, held_out.inputs) : seen);
     layout.realisations = 0;
+    layout.parts.clear();
     layout.extras = {};
+    set_independence(layout, independence_of(*examples_.back().second));
     layout.caveat = {};
     Caveats caveats;  // The model's own, in the held-out evaluations
     for (const auto& [point, summary] : examples_) caveats.add(summary->caveat, 1);

@@ -2,12 +2,12 @@
 
 #include <cosmoloom/error.hpp>
 
-#include <gsl/gsl_eigen.h>
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
+#include <Eigen/Eigenvalues>
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 namespace cosmoloom::models {
 namespace {
@@ -17,22 +17,34 @@ using MatrixView = Eigen::Map<const Eigen::MatrixXd>;
 
 Eigen::Map<Eigen::VectorXd> view(std::span<double> x) { return {x.data(), static_cast<Index>(x.size())}; }
 
+/// Turns the lower triangle into L. `variances` is the diagonal that it had.
+bool factorise_in_place(Eigen::Ref<Eigen::MatrixXd> matrix, const auto& variances) {
+  // A row whose variance the earlier ones explain to this share has lost its digits to rounding.
+  constexpr double least_new_variance = 1e-11;
+  return matrix.size() == 0 ||
+         (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(matrix).info() == Eigen::Success &&
+          (matrix.diagonal().array().square() > least_new_variance * variances.array()).all());
+}
+
 }  // namespace
 
 Cholesky::Cholesky(std::span<const double> matrix, std::size_t size)
     : size_(size), lower_(matrix.begin(), matrix.end()) {
-  // A row whose variance the earlier ones explain to this share has lost its digits to rounding.
-  constexpr double least_new_variance = 1e-11;
-  // Column by column, since Eigen's own factorisation does not tell which row made it fail.
   const auto n = static_cast<Index>(size);
-  Eigen::Map<Eigen::MatrixXd> l(lower_.data(), n, n);
-  for (Index j = 0; j < n; ++j) {
-    const double variance = l(j, j);
-    l.col(j).tail(n - j).noalias() -= l.bottomLeftCorner(n - j, j) * l.row(j).head(j).transpose();
-    if (!(l(j, j) > least_new_variance * variance)) throw SingularMatrix(j, variance > 0);
-    l.col(j).tail(n - j) /= std::sqrt(l(j, j));
-    l.col(j).head(j).setZero();
+  const MatrixView given(matrix.data(), n, n);
+  Eigen::Map<Eigen::MatrixXd> lower(lower_.data(), n, n);
+  if (factorise_in_place(lower, given.diagonal())) {
+    lower.triangularView<Eigen::StrictlyUpper>().setZero();
+    return;
   }
+  // Eigen does not tell which row made it fail, so look for the least corner that does.
+  Index sound = 0, singular = n;
+  while (singular - sound > 1) {
+    const Index rows = (sound + singular) / 2;
+    Eigen::MatrixXd corner = given.topLeftCorner(rows, rows);
+    (factorise_in_place(corner, given.diagonal().head(rows)) ? sound : singular) = rows;
+  }
+  throw SingularMatrix(sound, given(sound, sound) > 0);
 }
 
 void Cholesky::whiten(std::span<double> x) const {
@@ -41,10 +53,18 @@ void Cholesky::whiten(std::span<double> x) const {
 }
 
 void Cholesky::whiten_transposed(std::span<double> x) const {
-  for (std::size_t j = size_; j-- > 0;) {
-    const auto column = std::span(lower_).subspan(j * size_ + j, size_ - j);
-    x[j] = (x[j] - dot(column.subspan(1), x.subspan(j + 1))) / column[0];
-  }
+  const auto n = static_cast<Index>(size_);
+  MatrixView(lower_.data(), n, n).transpose().triangularView<Eigen::Upper>().solveInPlace(view(x));
+}
+
+std::vector<double> Cholesky::whitened(std::vector<double> matrix) const {
+  const auto n = static_cast<Index>(size_);
+  const MatrixView lower(lower_.data(), n, n);
+  Eigen::Map<Eigen::MatrixXd> result(matrix.data(), n, n);
+  lower.triangularView<Eigen::Lower>().solveInPlace(result);
+  result.transposeInPlace();
+  lower.triangularView<Eigen::Lower>().solveInPlace(result);
+  return matrix;
 }
 
 std::vector<double> Cholesky::inverse() const {
@@ -75,26 +95,18 @@ double Cholesky::log_determinant() const {
 }
 
 std::vector<Eigenmode> eigenmodes(std::span<const double> matrix, std::size_t size) {
-  // GSL would iterate for ever.
   if (!std::ranges::all_of(matrix, [](double entry) { return std::isfinite(entry); }))
     throw BadInput("a matrix whose eigenvectors are needed holds a value that is not finite");
   if (size == 0) return {};
-  std::vector<double> work(matrix.begin(), matrix.end()), values(size), vectors(size * size);
-  gsl_matrix_view work_view = gsl_matrix_view_array(work.data(), size, size),
-                  vectors_view = gsl_matrix_view_array(vectors.data(), size, size);
-  gsl_vector_view values_view = gsl_vector_view_array(values.data(), size);
-  const std::unique_ptr<gsl_eigen_symmv_workspace, decltype(&gsl_eigen_symmv_free)> space(
-      gsl_eigen_symmv_alloc(size), gsl_eigen_symmv_free);
-  if (!space) throw std::bad_alloc();
-  gsl_eigen_symmv(&work_view.matrix, &values_view.vector, &vectors_view.matrix, space.get());
-  gsl_eigen_symmv_sort(&values_view.vector, &vectors_view.matrix, GSL_EIGEN_SORT_VAL_DESC);
-
+  const auto n = static_cast<Index>(size);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
+      Eigen::MatrixXd(MatrixView(matrix.data(), n, n)));
   std::vector<Eigenmode> modes;
-  for (std::size_t j = 0; j < size; ++j) {
+  for (Index j = n; j-- > 0;) {
     std::vector<double> vector(size);
-    for (std::size_t i = 0; i < size; ++i) vector[i] = vectors[i * size + j];
+    view(vector) = solver.eigenvectors().col(j);
     if (*std::ranges::max_element(vector, {}, [](double x) { return std::abs(x); }) < 0) view(vector) *= -1;
-    modes.push_back({values[j], std::move(vector)});
+    modes.push_back({solver.eigenvalues()[j], std::move(vector)});
   }
   return modes;
 }

@@ -25,6 +25,8 @@ class Cholesky {
   void whiten(std::span<double> x) const;
   /// x becomes L⁻ᵀ x.
   void whiten_transposed(std::span<double> x) const;
+  /// L⁻¹ M L⁻ᵀ of a symmetric matrix.
+  std::vector<double> whitened(std::vector<double> matrix) const;
   /// x becomes L x, which turns unit normals into draws with this covariance.
   void colour(std::span<double> x) const;
   double chi2(std::vector<double> x) const;

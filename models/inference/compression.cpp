@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/inference/data_vector.hpp"
+
 namespace cosmoloom::models {
 namespace {
 
@@ -37,13 +39,18 @@ Summary Compression::operator()(const Summary& summary) const {
                      summary.label(bin));
     offsets[bin] -= centre.values[bin];
   }
-  return {.statistic = method + " of " + summary.statistic,
-          .axes = {axis},
-          .values = project(*this, offsets),
-          .number_density = summary.number_density,
-          .volume = summary.volume,
-          .realisations = summary.realisations,
-          .caveat = summary.caveat};
+  Summary result{method + " of " + summary.statistic, {axis}, project(*this, offsets)};
+  inherit_sample(summary, result);
+  const std::size_t bins = offsets.size(), regions = summary.by_region.size() / bins;
+  std::vector<double> by_region;
+  for (std::size_t region = 0; region < regions; ++region) {
+    for (std::size_t bin = 0; bin < bins; ++bin)
+      offsets[bin] =
+          summary.by_region[region * bins + bin] - centre.values[bin] / static_cast<double>(regions);
+    std::ranges::copy(project(*this, offsets), std::back_inserter(by_region));
+  }
+  if (regions > 0) result.by_region = std::move(by_region);
+  return result;
 }
 
 ModelError Compression::compressed(const ModelError& error) const {

@@ -10,14 +10,102 @@
 namespace cosmoloom::models {
 namespace {
 
-bool all_have_volumes(Summaries parts) {
-  return std::ranges::all_of(parts,
-                             [](const Summary* part) { return part->realisations == 0 || part->volume; });
+using SampleList = std::span<const SummaryPart>;
+
+bool all_have_volumes(SampleList samples) {
+  return std::ranges::all_of(samples, [](const SummaryPart& sample) {
+    return sample.volume || (sample.realisations == 0 && simulations_of(sample) == 0);
+  });
 }
 
-/// Up to a factor that the parts share.
-double sampling_variance(const Summary& part, bool by_volume) {
-  return part.realisations == 0 ? 0 : 1 / (part.realisations * (by_volume ? *part.volume : 1));
+/// Of the mean of `count` samples like this, up to a factor that all share.
+double variance_of(double count, const SummaryPart& sample, bool by_volume) {
+  return count == 0 ? 0 : 1 / (count * (by_volume ? *sample.volume : 1));
+}
+
+/// One sample with the largest noise of each kind, and the first densities.
+SummaryPart noisiest(SampleList samples) {
+  const bool by_volume = all_have_volumes(samples);
+  const auto draws = [&](const SummaryPart& one) { return variance_of(one.realisations, one, by_volume); };
+  const auto halos = [&](const SummaryPart& one) { return variance_of(simulations_of(one), one, by_volume); };
+  SummaryPart whole = std::ranges::max(
+      samples, {}, [&](const SummaryPart& one) { return std::pair(draws(one), halos(one)); });
+  if (!by_volume) whole.volume.reset();
+  const double most = halos(std::ranges::max(samples, {}, halos));
+  if (most > halos(whole)) whole.simulations = variance_of(1, whole, by_volume) / most;
+  const auto first =
+      std::ranges::find_if(samples, [](const SummaryPart& one) { return one.number_density.has_value(); });
+  whole.number_density = first != samples.end() ? first->number_density : std::nullopt;
+  whole.second_density = first != samples.end() ? first->second_density : std::nullopt;
+  return whole;
+}
+
+/// The sample behind the mean of these, which come from `simulations` independent ones.
+SummaryPart mean_sample(SampleList samples, double simulations) {
+  const auto count = static_cast<double>(samples.size());
+  const bool by_volume = all_have_volumes(samples);
+  SummaryPart mean{samples[0].bins, 0.0, 0.0, {}, 0};
+  const auto add = [&](std::optional<double>& sum, std::optional<double> density) {
+    sum = sum && density ? std::optional(*sum + *density / count) : std::nullopt;
+  };
+  double draws = 0, halos = 0;
+  bool halos_differ = simulations < count;
+  for (const SummaryPart& sample : samples) {
+    add(mean.number_density, sample.number_density);
+    add(mean.second_density, sample.second_density);
+    mean.realisations += sample.realisations;
+    draws += variance_of(sample.realisations, sample, by_volume) / (count * count);
+    halos += variance_of(simulations_of(sample), sample, by_volume) / (count * simulations);
+    halos_differ = halos_differ || sample.simulations;
+    if (by_volume && !mean.volume) mean.volume = sample.volume;
+  }
+  // Samples of unequal size weigh the same here, so their mean is noisier than their total size suggests.
+  if (draws > 0 && by_volume && !equally_noisy(samples)) mean.volume = 1 / (draws * mean.realisations);
+  if (draws > 0 && !by_volume && !equally_noisy(samples)) mean.realisations = 1 / draws;
+  if (halos_differ && halos > 0) {
+    mean.simulations = equally_noisy(samples) ? simulations * simulations_of(samples[0])
+                                              : variance_of(1, mean, by_volume) / halos;
+  } else if (halos_differ) {
+    mean.simulations = 0;
+  }
+  return mean;
+}
+
+SummaryPart whole_sample(const Summary& summary) {
+  return {summary.values.size(), summary.number_density, summary.second_density,
+          summary.volume,        summary.realisations,   summary.simulations};
+}
+
+void set_whole_sample(Summary& summary, const SummaryPart& sample) {
+  summary.number_density = sample.number_density;
+  summary.second_density = sample.second_density;
+  summary.volume = sample.volume;
+  summary.realisations = sample.realisations;
+  summary.simulations = sample.simulations;
+}
+
+/// Passes on what a summary says in words.
+void inherit_remarks(const Summary& from, Summary& to) {
+  if (to.caveat.empty()) to.caveat = from.caveat;
+  if (to.unconverged.empty()) to.unconverged = from.unconverged;
+  if (independence_of(to) != Independence::independent) set_independence(to, independence_of(from));
+}
+
+/// Empty unless every part has the same regions.
+std::vector<double> joined_regions(Summaries parts) {
+  const std::size_t regions = parts[0]->by_region.size() / std::max<std::size_t>(parts[0]->values.size(), 1);
+  const auto has_them = [&](const Summary* part) {
+    return part->by_region.size() == regions * part->values.size();
+  };
+  std::vector<double> rows;
+  for (std::size_t region = 0; region < regions && std::ranges::all_of(parts, has_them); ++region) {
+    for (const Summary* part : parts) {
+      const auto row =
+          std::span<const double>(part->by_region).subspan(region * part->values.size(), part->values.size());
+      rows.insert(rows.end(), row.begin(), row.end());
+    }
+  }
+  return rows;
 }
 
 bool any_masked(Summaries parts) {
@@ -50,7 +138,7 @@ std::vector<std::string> joined_labels(Summaries parts, std::span<const std::str
 Summary concatenate(Summaries parts, std::vector<std::string> labels) {
   Summary whole{"", {{"bin"}}};
   whole.axes[0].labels = std::move(labels);
-  const bool masked = any_masked(parts), by_volume = all_have_volumes(parts);
+  const bool masked = any_masked(parts);
   std::vector<double> sizes;
   for (const Summary* part : parts) {
     whole.statistic.append(sizes.empty() ? "" : " + ").append(part->statistic);
@@ -58,14 +146,13 @@ Summary concatenate(Summaries parts, std::vector<std::string> labels) {
     whole.values.insert(whole.values.end(), part->values.begin(), part->values.end());
     for (std::size_t bin = 0; masked && bin < part->values.size(); ++bin)
       whole.mask.push_back(part->counts(bin));
-    if (!whole.number_density) whole.number_density = part->number_density;
-    if (is_empty_sample(*part)) whole.number_density = 0;
-    if (whole.caveat.empty()) whole.caveat = part->caveat;
+    std::ranges::copy(part->each_part(), std::back_inserter(whole.parts));
+    inherit_remarks(*part, whole);
   }
-  const Summary* noisiest = *std::ranges::max_element(
-      parts, {}, [&](const Summary* part) { return sampling_variance(*part, by_volume); });
-  whole.realisations = noisiest->realisations;
-  if (by_volume) whole.volume = noisiest->volume;
+  set_whole_sample(whole, noisiest(whole.parts));
+  if (std::ranges::any_of(parts, [](const Summary* part) { return is_empty_sample(*part); }))
+    whole.number_density = 0;
+  if (parts[0]->by_region.size() > 0) whole.by_region = joined_regions(parts);
   whole.extras.set("part_sizes", std::move(sizes));
   join_tables(parts, whole);
   return whole;
@@ -85,43 +172,51 @@ std::vector<bool> bins_labelled(const Summary& summary, std::span<const std::str
   return mask;
 }
 
-Summary average(Summaries parts) {
+Summary average(Summaries parts, std::optional<std::size_t> simulations) {
   const auto count = static_cast<double>(parts.size());
-  const bool by_volume = all_have_volumes(parts);
+  const std::size_t independent = simulations.value_or(parts.size());
   Summary mean{parts[0]->statistic, parts[0]->axes, std::vector<double>(parts[0]->values.size())};
   mean.mask.assign(any_masked(parts) ? mean.values.size() : 0, true);
-  mean.realisations = 0;
-  mean.number_density = 0;
   std::int64_t queries = 0;
-  double variance = 0;
+  std::vector<SummaryPart> wholes;
+  std::vector<std::vector<SummaryPart>> by_part(parts[0]->each_part().size());
   for (std::size_t i = 0; i < parts.size(); ++i) {
     const Summary& part = *parts[i];
     require_same_bins(*parts[0], "the first summary", part, fmt::format("summary {}", i + 1));
-    if (has_box_variance(part)) {
-      throw BadInput(
-          "summary {} carries the sample variance of its box, which an average cannot pass on; turn that off "
-          "in the model",
-          i + 1);
-    }
-    if (part.model_error) throw BadInput("summary {} is emulated; emulate the average instead", i + 1);
     for (std::size_t bin = 0; bin < mean.values.size(); ++bin) {
       mean.values[bin] += part.values[bin] / count;
       if (!part.counts(bin)) mean.mask[bin] = false;
     }
-    mean.realisations += part.realisations;
-    variance += sampling_variance(part, by_volume) / (count * count);
-    if (!part.number_density) mean.number_density.reset();
-    if (mean.number_density) *mean.number_density += *part.number_density / count;
-    if (const auto* own = part.extras.find<std::int64_t>("queries")) queries += *own;
-    if (mean.caveat.empty()) mean.caveat = part.caveat;
+    wholes.push_back(whole_sample(part));
+    const std::vector<SummaryPart> own = part.each_part();
+    if (own.size() != by_part.size() || own.size() == 1) by_part.clear();
+    for (std::size_t p = 0; p < by_part.size(); ++p) by_part[p].push_back(own[p]);
+    if (const auto* own_queries = part.extras.find<std::int64_t>("queries")) queries += *own_queries;
+    inherit_remarks(part, mean);
   }
-  // Parts of unequal size weigh the same here, so their mean is noisier than their total size suggests.
-  if (variance > 0 && by_volume) mean.volume = 1 / (variance * mean.realisations);
-  if (variance > 0 && !by_volume) mean.realisations = 1 / variance;
+  set_whole_sample(mean, mean_sample(wholes, static_cast<double>(independent)));
+  for (const auto& samples : by_part)
+    mean.parts.push_back(mean_sample(samples, static_cast<double>(independent)));
+  mean.model_error = averaged_error(parts, independent);
   if (std::ranges::any_of(parts, [](const Summary* part) { return lacks_objects(*part); }))
     mean.number_density = 0;
   if (queries > 0) mean.extras.set("queries", queries);
+  if (const auto* sizes = parts[0]->extras.find<Array<double>>("part_sizes"))
+    mean.extras.set("part_sizes", *sizes);
   return mean;
+}
+
+void inherit_sample(const Summary& from, Summary& derived) {
+  set_whole_sample(derived, whole_sample(from));
+  inherit_remarks(from, derived);
+  std::vector<SummaryPart> parts = from.each_part();
+  if (parts.size() == 1) return;
+  // Each bin mixes the parts. They stay on, without bins, for the densities of their tracers.
+  const SummaryPart mixed = noisiest(parts);
+  for (SummaryPart& part : parts)
+    part = {0, part.number_density, part.second_density, mixed.volume, mixed.realisations, mixed.simulations};
+  parts[0].bins = derived.values.size();
+  derived.parts = std::move(parts);
 }
 
 }  // namespace cosmoloom::models

@@ -5,6 +5,7 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <set>
 
 namespace cosmoloom::models {
 namespace {
@@ -21,6 +22,15 @@ struct ErrorBlock {
     return regions > 0 && other.regions > 0 && error->box_fingerprint != 0 &&
            error->box_fingerprint == other.error->box_fingerprint;
   }
+  /// Null if there is none.
+  const ErrorBlock* same_box_among(const std::vector<ErrorBlock>& others) const {
+    const auto same =
+        std::ranges::find_if(others, [&](const ErrorBlock& other) { return shares_box(other); });
+    if (same == others.end()) return nullptr;
+    if (same->regions != regions)
+      throw BadInput("two parts are from one box, but have {} and {} regions of it", same->regions, regions);
+    return &*same;
+  }
 };
 
 }  // namespace
@@ -36,12 +46,7 @@ std::optional<ModelError> joined_error(std::span<const Summary* const> parts) {
     if (!part->model_error || bins == 0) continue;
     const ModelError& error = *part->model_error;
     ErrorBlock block{&error, size - bins, bins, std::ssize(error.deviations) / bins, regions};
-    const auto same =
-        std::ranges::find_if(blocks, [&](const ErrorBlock& other) { return block.shares_box(other); });
-    if (same != blocks.end()) {
-      if (same->regions != block.regions)
-        throw BadInput("two parts are from one box, but have {} and {} regions of it", same->regions,
-                       block.regions);
+    if (const ErrorBlock* same = block.same_box_among(blocks)) {
       block.first_region = same->first_region;
     } else if (block.regions > 0) {
       // The regions of several boxes stand one below the other, and count as those of another box.
@@ -67,6 +72,49 @@ std::optional<ModelError> joined_error(std::span<const Summary* const> parts) {
     }
   }
   return ModelError{std::move(covariance), fingerprint, std::move(deviations), boxes};
+}
+
+std::optional<ModelError> averaged_error(std::span<const Summary* const> parts, std::size_t simulations) {
+  if (std::ranges::none_of(parts, [](const Summary* part) { return part->model_error.has_value(); }))
+    return {};
+  const auto bins = std::ssize(parts[0]->values);
+  const auto count = static_cast<double>(parts.size());
+  std::vector<double> covariance(bins * bins), deviations;
+  Eigen::Map<RowMatrix> total(covariance.data(), bins, bins);
+  std::vector<ErrorBlock> boxes;
+  std::set<std::uint64_t> distinct;
+  std::uint64_t box_fingerprint = 0;
+  double with_error = 0;
+  for (const Summary* part : parts) {
+    if (!part->model_error || bins == 0) continue;
+    const ModelError& error = *part->model_error;
+    ++with_error;
+    distinct.insert(error.fingerprint);
+    total += Eigen::Map<const RowMatrix>(error.covariance.data(), bins, bins);
+    ErrorBlock block{&error, 0, bins, std::ssize(error.deviations) / bins, std::ssize(deviations) / bins};
+    if (block.regions == 0) continue;
+    total.noalias() -= block.deviations().transpose() * block.deviations();
+    if (const ErrorBlock* same = block.same_box_among(boxes)) {
+      block.first_region = same->first_region;
+    } else {
+      box_fingerprint =
+          boxes.empty() ? error.box_fingerprint : Random(box_fingerprint).bits(error.box_fingerprint);
+      boxes.push_back(block);
+      deviations.resize(deviations.size() + error.deviations.size());
+    }
+    for (std::size_t i = 0; i < error.deviations.size(); ++i)
+      deviations[block.first_region * bins + i] += error.deviations[i] / count;
+  }
+  total *= with_error /
+           (count * count * static_cast<double>(std::clamp<std::size_t>(distinct.size(), 1, simulations)));
+  if (!deviations.empty()) {
+    const Eigen::Map<const RowMatrix> stacked(deviations.data(), std::ssize(deviations) / bins, bins);
+    total.noalias() += stacked.transpose() * stacked;
+  }
+  ModelError mean = ModelError::of(std::move(covariance));
+  mean.deviations = std::move(deviations);
+  mean.box_fingerprint = box_fingerprint;
+  return mean;
 }
 
 }  // namespace cosmoloom::models

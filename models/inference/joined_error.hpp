@@ -16,4 +16,8 @@ inline bool has_box_variance(const Summary& model) {
 /// through their deviations, and all others are independent.
 std::optional<ModelError> joined_error(std::span<const Summary* const> parts);
 
+/// Likewise of their mean. An error that is not given by regions averages down only between `simulations`,
+/// and not between copies of one error.
+std::optional<ModelError> averaged_error(std::span<const Summary* const> parts, std::size_t simulations);
+
 }  // namespace cosmoloom::models

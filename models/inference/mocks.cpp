@@ -119,14 +119,24 @@ Covariance block_diagonal(std::span<const Covariance* const> blocks) {
   Covariance whole{concatenate(means, joined_labels(means))};
   const std::size_t size = whole.mean.values.size();
   require_memory(sizeof(double) * std::pow(size, 2), fmt::format("a covariance of {} bins", size));
-  std::vector<double> matrix(size * size);
+  // A block whose cosmic variance cannot be told from its draws makes that so for the whole.
+  const bool split = std::ranges::any_of(blocks, [](const Covariance* block) { return is_split(*block); }) &&
+                     std::ranges::all_of(blocks, [](const Covariance* block) {
+                       return is_split(*block) || block->draws_only;
+                     });
+  whole.draws_only = std::ranges::all_of(blocks, &Covariance::draws_only);
+  std::vector<double> matrix(size * size), halos(split ? size * size : 0);
   std::size_t first = 0;
   for (const Covariance* block : blocks) {
     const std::size_t own = block->mean.values.size();
-    const double scale =
-        relative_variance(block->mean, std::max(whole.mean.realisations, 1.0), whole.mean.volume);
-    for (std::size_t i = 0; i < own * own; ++i)
-      matrix[(first + i / own) * size + first + i % own] = scale * block->matrix[i];
+    for (std::size_t row = 0; row < own; ++row) {
+      const std::size_t to = (first + row) * size + first;
+      std::copy_n(&block->matrix[row * own], own, &matrix[to]);
+      if (split && is_split(*block)) std::copy_n(&block->halo_matrix[row * own], own, &halos[to]);
+    }
+    if (split && block->halo_regions > 0 &&
+        (whole.halo_regions == 0 || block->halo_regions < whole.halo_regions))
+      whole.halo_regions = block->halo_regions;
     first += own;
     if (is_published(*block)) mark_as_published(whole);
     if (block->mocks) whole.mocks = std::min(*block->mocks, whole.mocks.value_or(*block->mocks));
@@ -134,6 +144,7 @@ Covariance block_diagonal(std::span<const Covariance* const> blocks) {
     if (block->blocks.empty()) whole.blocks.push_back(static_cast<std::int64_t>(own));
   }
   whole.matrix = std::move(matrix);
+  whole.halo_matrix = std::move(halos);
   return whole;
 }
 
@@ -142,17 +153,21 @@ Covariance block_diagonal(Covariance whole) {
     throw BadInput("the covariance is of {}, which is not a concatenation", whole.mean.statistic);
   if (!whole.blocks.empty()) throw BadInput("the covariance is in blocks already");
   const std::size_t size = whole.mean.values.size();
-  std::vector<double> matrix(size * size);
+  std::vector<double> matrix(size * size), halos(whole.halo_matrix.size());
   std::size_t first = 0;
   for (const double part : whole.mean.extras.numbers("part_sizes")) {
     const auto own = static_cast<std::size_t>(part);
     if (own > size - first) throw BadInput("the covariance has {} bins, fewer than its parts have", size);
-    for (std::size_t row = first; row < first + own; ++row)
+    for (std::size_t row = first; row < first + own; ++row) {
       std::copy_n(&whole.matrix[row * size + first], own, &matrix[row * size + first]);
+      if (is_split(whole))
+        std::copy_n(&whole.halo_matrix[row * size + first], own, &halos[row * size + first]);
+    }
     whole.blocks.push_back(static_cast<std::int64_t>(own));
     first += own;
   }
   whole.matrix = std::move(matrix);
+  whole.halo_matrix = std::move(halos);
   return whole;
 }
 

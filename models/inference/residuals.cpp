@@ -4,68 +4,18 @@
 #include <cmath>
 
 namespace cosmoloom::models {
-namespace {
-
-std::vector<double> total_covariance(const Summary& data, const Covariance& covariance,
-                                     const ModelNoise& noise, Correction correction,
-                                     const std::vector<std::size_t>& bins) {
-  const std::vector<double> factors = mock_factors(covariance, bins, correction);
-  const double scale = data_variance(data, covariance) + draw_variance(data, covariance, noise).value_or(0);
-  const std::vector<double> mocks = submatrix(covariance.matrix, data.values.size(), bins);
-  std::vector<double> total = noise.error.empty() ? std::vector<double>(mocks.size())
-                                                  : submatrix(noise.error, data.values.size(), bins);
-  for (std::size_t i = 0; i < total.size(); ++i) total[i] += scale * factors[i / bins.size()] * mocks[i];
-  return total;
-}
-
-Cholesky factorise(std::span<const double> total, const Summary& data, const Covariance& covariance,
-                   const std::vector<std::size_t>& bins) {
-  try {
-    // The mocks' part must stand alone: a model's error would hide that it is singular, not mend it.
-    const Cholesky checked(submatrix(covariance.matrix, data.values.size(), bins), bins.size());
-    return {total, bins.size()};
-  } catch (const SingularMatrix& singular) {
-    throw BadInput("the covariance is singular: the bin at {} {}; mask it, or use fewer scales",
-                   data.label(bins[singular.row]),
-                   singular.varies ? "follows exactly from the bins before it" : "never varies");
-  }
-}
-
-}  // namespace
-
-std::vector<std::size_t> fitted_bins(const Summary& data, const Covariance& covariance) {
-  require_same_bins(data, "the data", covariance.mean, "the covariance");
-  const std::size_t size = data.values.size();
-  std::vector<std::size_t> bins;
-  for (std::size_t bin = 0; bin < size; ++bin) {
-    if (!data.counts(bin) || !covariance.mean.counts(bin)) continue;
-    if (!std::isfinite(data.values[bin]))
-      throw BadInput("the data are undefined at {}; mask that bin", data.label(bin));
-    if (!std::isfinite(covariance.matrix[bin * size + bin])) {
-      throw BadInput("the covariance is undefined at {}; mask that bin", data.label(bin));
-    }
-    bins.push_back(bin);
-  }
-  if (bins.empty()) throw BadInput("every bin is masked, so there is nothing to fit");
-  return bins;
-}
-
-std::vector<double> submatrix(std::span<const double> matrix, std::size_t size,
-                              std::span<const std::size_t> bins) {
-  std::vector<double> part;
-  for (const std::size_t row : bins) {
-    for (const std::size_t column : bins) part.push_back(matrix[row * size + column]);
-  }
-  return part;
-}
 
 Residuals::Residuals(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
                      Correction correction)
+    : Residuals(data, ErrorBudget(data, covariance, noise, correction)) {}
+
+Residuals::Residuals(const Summary& data, const ErrorBudget& budget)
     : all_bins_(data.values.size()),
-      bins_(fitted_bins(data, covariance)),
-      total_(total_covariance(data, covariance, noise, correction, bins_)),
-      scatter_(factorise(total_, data, covariance, bins_)),
-      log_determinant_(scatter_.log_determinant()) {
+      bins_(budget.bins()),
+      total_(budget.total()),
+      scatter_(factorise(total_, data, bins_)),
+      log_determinant_(scatter_.log_determinant()),
+      region_correction_(budget.region_correction()) {
   for (const std::size_t bin : bins_) data_.push_back(data.values[bin]);
 }
 
@@ -123,17 +73,10 @@ std::vector<double> Residuals::weighted(std::span<const double> difference) cons
 }
 
 double Residuals::relative_size(std::span<const double> error) const {
-  // The trace of L⁻¹ E L⁻ᵀ.
   const std::size_t n = bins_.size();
-  std::vector<std::vector<double>> half;
-  for (const std::size_t bin : bins_) half.push_back(whitened(error.subspan(bin * all_bins_, all_bins_)));
+  const std::vector<double> relative = scatter_.whitened(submatrix(error, all_bins_, bins_));
   double trace = 0;
-  for (std::size_t j = 0; j < n; ++j) {
-    std::vector<double> column(n);
-    for (std::size_t i = 0; i < n; ++i) column[i] = half[i][j];
-    scatter_.whiten(column);
-    trace += column[j];
-  }
+  for (std::size_t j = 0; j < n; ++j) trace += relative[j * (n + 1)];
   return std::sqrt(trace / static_cast<double>(n));
 }
 

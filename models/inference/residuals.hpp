@@ -8,15 +8,9 @@
 
 #include "models/inference/cholesky.hpp"
 #include "models/inference/covariance_terms.hpp"
+#include "models/inference/error_budget.hpp"
 
 namespace cosmoloom::models {
-
-/// The bins that count in both. Throws `BadInput` if there are none, or one of them is undefined.
-std::vector<std::size_t> fitted_bins(const Summary& data, const Covariance& covariance);
-
-/// The rows and columns `bins` of a matrix of `size` × `size`.
-std::vector<double> submatrix(std::span<const double> matrix, std::size_t size,
-                              std::span<const std::size_t> bins);
 
 struct Misfit {
   double chi2;
@@ -24,15 +18,17 @@ struct Misfit {
 };
 
 /// Judges a model against data, in the bins that count in both the data and the covariance. The covariance of
-/// data minus model is the given one, times `data_variance` plus `draw_variance`, plus the model's stated
-/// error.
+/// data minus model is the total of an `ErrorBudget`.
 class Residuals {
  public:
   /// Throws `BadInput` if the bins disagree, the mocks are too few, or the covariance is singular.
   Residuals(const Summary& data, const Covariance& covariance, const ModelNoise& noise,
             Correction correction = {});
+  Residuals(const Summary& data, const ErrorBudget& budget);
 
   const std::vector<std::size_t>& bins() const { return bins_; }
+  double log_determinant() const { return log_determinant_; }
+  RegionCorrection region_correction() const { return region_correction_; }
   /// Throws `BadInput` if the model is undefined in one of those bins. `where` ends the message.
   void require_defined(const Summary& model, std::string_view where = {}) const;
   /// `model` has a value for every bin, masked ones included.
@@ -54,6 +50,7 @@ class Residuals {
   std::vector<double> data_, total_;
   Cholesky scatter_;
   double log_determinant_;
+  RegionCorrection region_correction_;
 };
 
 /// Whether a model's summary is undefined because its catalogue has fewer than two objects.

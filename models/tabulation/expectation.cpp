@@ -162,6 +162,9 @@ Summary expected_correlation(const PairTable& table, Tracers tracers, const Trac
   summary.realisations = 0;
   summary.volume = table.volume;
   summary.number_density = expectation.has_pairs() ? census.galaxies / table.volume : 0;
+  if (!selection.second.empty())
+    summary.second_density =
+        GalaxyCensus(table.classes, expectation.sums, selection.second).galaxies / table.volume;
   census.describe(summary.extras);
   if (!expectation.has_pairs()) {
     summary.values.assign(table.statistic.size(), NAN);

@@ -8,6 +8,7 @@ namespace cosmoloom::bias {
 
 struct BiasKnn {
   static constexpr auto type = "bias_knn";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Predicts what knn would measure for a biased tracer; new biases cost no Fourier transform.";
 

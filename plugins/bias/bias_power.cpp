@@ -6,6 +6,7 @@ namespace cosmoloom::bias {
 
 struct BiasPower {
   static constexpr auto type = "bias_power";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Predicts what power_spectrum would measure for a biased tracer, from the component spectra.";
 

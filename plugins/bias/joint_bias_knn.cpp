@@ -8,6 +8,7 @@ namespace cosmoloom::bias {
 
 struct JointBiasKnn {
   static constexpr auto type = "joint_bias_knn";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Predicts what joint_knn would measure for two biased tracers, or a tracer and the matter.";
 

@@ -3,6 +3,7 @@
 #include <cosmoloom/plugin.hpp>
 
 #include "models/bias/predictions.hpp"
+#include "models/inference/covariance_terms.hpp"
 
 // The ports and options that the nodes of the bias model share.
 
@@ -19,13 +20,18 @@ struct Tracer {
 
 /// Says how noisy a prediction is.
 struct Prediction {
-  Option<bool> independent{"independent",
-                           "Whether the data come from other initial conditions, so that a likelihood must "
-                           "add this box's own sample variance",
-                           {.fallback = false}};
+  Option<std::optional<bool>> independent{
+      "independent",
+      "Whether the data come from other initial conditions, so that a likelihood must add this box's own "
+      "cosmic variance; by default they do if the covariance has a cosmic variance by regions"};
 
   Summary labelled(const Context& context, Summary summary) const {
-    summary.realisations = context[independent] ? 1 : 0;
+    const std::optional<bool> said = context[independent];
+    summary.realisations = 0;
+    if (said == false) return summary;
+    summary.simulations = 1;
+    models::set_independence(summary,
+                             said ? models::Independence::independent : models::Independence::shared);
     return summary;
   }
 };

@@ -42,6 +42,8 @@ struct PowerSpectrum {
     const Catalog* objects = context[catalog];
     if (objects != nullptr)
       result.number_density = static_cast<double>(objects->size()) / points.box.volume();
+    if (context[with] != nullptr)
+      result.second_density = static_cast<double>(context[with]->size()) / points.box.volume();
     // This is how a likelihood knows to reject the point.
     if (context[with] != nullptr && context[with]->size() == 0) result.number_density = 0;
     if (result.number_density == 0) {

@@ -7,6 +7,7 @@ namespace cosmoloom::inference {
 
 struct Compress {
   static constexpr auto type = "compress";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Applies a compression to the data or to a model. Take the covariance of the result from new mocks.";
 
@@ -15,6 +16,10 @@ struct Compress {
 
   Summary evaluate(const Context& context) const {
     Summary compressed = context[compression](context[statistic]);
+    if (!models::equally_noisy(context[statistic].each_part()))
+      context.warn(
+          "the parts differ in their volume or noise, and every component is given the largest noise; "
+          "compress each part alone");
     const std::optional<ModelError>& error = context[statistic].model_error;
     if (models::has_box_variance(context[statistic])) {
       compressed.model_error = context[compression].compressed(*error);

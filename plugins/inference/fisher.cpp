@@ -32,10 +32,14 @@ struct Fisher {
         throw BadInput(R"(the volume of the mocks is unknown; use scale_covariance in place of "volume")");
       sample.volume = context[volume];
       sample.realisations = 1;
+      sample.simulations.reset();
+      sample.parts.clear();
     }
     const models::Residuals residuals(sample, covariance, {});
     for (const std::string& note : models::notes_on_volume(sample, covariance)) context.note("{}", note);
     for (const std::string& note : models::notes_on_mocks(covariance, residuals.bins(), {}))
+      context.note("{}", note);
+    for (const std::string& note : models::notes_on_regions(covariance, residuals.region_correction()))
       context.note("{}", note);
     const models::Derivatives derivatives = sensitivity.slopes(context, residuals);
     const models::Forecast forecast = models::forecast(derivatives, covariance, residuals);

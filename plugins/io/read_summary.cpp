@@ -41,6 +41,10 @@ struct ReadSummary {
                                                "What was measured, if neither the file nor like says"};
   Option<std::optional<double>> number_density{
       "number_density", "Of the sample, if the file lacks it", {.unit = "(h/Mpc)^3", .above = 0}};
+  Option<std::optional<double>> second_density{
+      "second_density",
+      "Of the other tracer in a cross statistic, if the file lacks it",
+      {.unit = "(h/Mpc)^3", .above = 0}};
   Option<std::optional<double>> volume{
       "volume", "Of the sample, if the file lacks it", {.unit = "(Mpc/h)^3", .above = 0}};
   Option<std::optional<std::int64_t>> queries{
@@ -77,6 +81,11 @@ struct ReadSummary {
 
     data.number_density = settle(file, "number_density", data.number_density, context[number_density]);
     data.volume = settle(file, "volume", data.volume, context[volume]);
+    data.second_density = settle(file, "second_density", data.second_density, context[second_density]);
+    for (SummaryPart& part : data.parts) {
+      if (!part.number_density) part.number_density = context[number_density];
+      if (!part.volume) part.volume = context[volume];
+    }
     if (context[queries]) {
       settle(file, "queries", find_number(data.extras, "queries"), static_cast<double>(*context[queries]));
       data.extras.set("queries", *context[queries]);

@@ -16,7 +16,8 @@ namespace cosmoloom::io {
 namespace {
 
 /// What a table may give in a comment, or in a column that is the same on every row.
-constexpr std::string_view facts[] = {"statistic", "number_density", "volume", "realisations", "queries"};
+constexpr std::string_view facts[] = {"statistic", "number_density", "volume",     "realisations",
+                                      "queries",   "second_density", "simulations"};
 
 template <class Items>
 Items read_column(const Table& table, std::size_t column, CellType type) {
@@ -119,13 +120,16 @@ class SummaryReading {
     summary_.number_density = number_fact("number_density");
     summary_.volume = number_fact("volume");
     summary_.realisations = number_fact("realisations").value_or(1);
+    summary_.simulations = number_fact("simulations");
+    summary_.second_density = number_fact("second_density");
+    if (const auto* reason = entries_.find<std::string>("unconverged")) summary_.unconverged = *reason;
     if (const auto queries = number_fact("queries")) {
       if (*queries >= 0x1p63) throw BadInput("{}: queries is {}, too large for a count", path(), *queries);
       summary_.extras.set("queries", static_cast<std::int64_t>(*queries));
     }
     for (const auto& [name, item] : entries_.entries()) {
-      const bool taken = std::ranges::count(facts, name) > 0 || name == "caveat" || name == "format" ||
-                         name == "format_version" || name.find('.') != std::string::npos;
+      const bool taken = std::ranges::count(facts, name) > 0 || name == "caveat" || name == "unconverged" ||
+                         name == "format" || name == "format_version" || name.find('.') != std::string::npos;
       if (!taken) summary_.extras.set(name, item);
     }
   }

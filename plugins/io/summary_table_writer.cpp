@@ -15,6 +15,8 @@ Record facts_of(const Summary& summary) {
   if (summary.number_density) facts.set("number_density", *summary.number_density);
   if (summary.volume) facts.set("volume", *summary.volume);
   facts.set("realisations", summary.realisations);
+  if (summary.simulations) facts.set("simulations", *summary.simulations);
+  if (summary.second_density) facts.set("second_density", *summary.second_density);
   if (const auto queries = find_number(summary.extras, "queries"))
     facts.set("queries", static_cast<std::int64_t>(*queries));
   return facts;
@@ -23,6 +25,7 @@ Record facts_of(const Summary& summary) {
 std::string comments_of(const Summary& summary) {
   Record entries = facts_of(summary);
   entries.set("caveat", summary.caveat);
+  if (!summary.unconverged.empty()) entries.set("unconverged", summary.unconverged);
   for (const SummaryAxis& axis : summary.axes) {
     entries.set(axis.name + ".unit", axis.unit);
     if (!axis.edges.empty()) entries.set(axis.name + ".edges", axis.edges);

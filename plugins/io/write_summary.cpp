@@ -1,6 +1,8 @@
 #include <cosmoloom/files.hpp>
 #include <cosmoloom/plugin.hpp>
 
+#include <algorithm>
+
 #include "own_formats.hpp"
 #include "summary_table.hpp"
 
@@ -21,6 +23,13 @@ struct WriteSummary {
   Summary evaluate(const Context& context) const {
     if (const auto separator = separator_for(context[path].path)) {
       if (context[data].model_error) context.warn("a table cannot hold the model's error; an .h5 file can");
+      const std::vector<SummaryPart> parts = context[data].each_part();
+      const auto differs = [&](SummaryPart part) {
+        part.bins = parts[0].bins;
+        return part != parts[0];
+      };
+      if (std::ranges::any_of(parts, differs))
+        context.warn("a table cannot hold each part's own volume and density; an .h5 file can");
       write_summary_table(context[path].path, context[data], *separator);
     } else {
       write_record(context[path].path, stamped(Summary::type_name, context[data].to_record()));

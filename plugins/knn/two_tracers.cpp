@@ -29,6 +29,7 @@ Summary TwoTracers::measure(const Context& context, std::string_view statistic, 
   for (const auto& pair : pairs(context)) ranks.values.insert(ranks.values.end(), pair.begin(), pair.end());
   Summary summary =
       cdf_summary(tally.marked(statistic), {ranks, {"r", "Mpc/h", context[r].values}}, tally, first);
+  if (summary.volume) summary.second_density = static_cast<double>(second.size()) / *summary.volume;
   if (second.size() == 0) summary.number_density = 0;  // So that a likelihood rejects the point
   return summary;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/inference/data_vector.hpp"
 #include "models/knn_theory/counts.hpp"
 
 namespace cosmoloom::knn_theory {
@@ -58,11 +59,9 @@ Summary derived_from(const Summary& cdf, std::string_view type) {
     throw BadInput(
         R"("cdf" carries an emulator's error, which this node cannot pass on; emulate this node's result instead)");
   }
-  return {.statistic = fmt::format("{} of {}", type, cdf.statistic),
-          .number_density = cdf.number_density,
-          .volume = cdf.volume,
-          .realisations = cdf.realisations,
-          .caveat = cdf.caveat};
+  Summary derived{fmt::format("{} of {}", type, cdf.statistic)};
+  models::inherit_sample(cdf, derived);
+  return derived;
 }
 
 void warn_if_truncated(const Context& context, const Cdf& cdf, Summary& result,

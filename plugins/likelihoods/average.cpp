@@ -6,12 +6,17 @@ namespace cosmoloom::likelihoods {
 
 struct Average {
   static constexpr auto type = "average";
+  static constexpr int version = 2;
   static constexpr auto summary =
-      "The mean of independent measurements of one statistic; a likelihood scales its noise to match.";
+      "The mean of measurements of one statistic; a likelihood scales its noise to match. Those from one "
+      "simulation keep its cosmic variance.";
 
   Inputs<Summary> summaries{"summaries", "The measurements, on the same bins"};
+  SimulationCount simulations{summaries};
 
-  Summary evaluate(const Context& context) const { return models::average(context[summaries]); }
+  Summary evaluate(const Context& context) const {
+    return models::average(context[summaries], context[simulations]);
+  }
 };
 
 COSMOLOOM_NODE(Average);

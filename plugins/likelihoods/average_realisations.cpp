@@ -7,6 +7,7 @@ namespace cosmoloom::likelihoods {
 
 struct AverageRealisations {
   static constexpr auto type = "average_realisations";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "The mean of a model at the current parameters, over several seeds or over its list of files; a "
       "likelihood scales its noise to match.";
@@ -31,7 +32,8 @@ struct AverageRealisations {
       if (!result) throw Impossible("one of the realisations is impossible");
       parts.push_back(result.get());
     }
-    return models::average(parts);
+    const bool one_simulation = simulate.ensemble().size == 0 && !simulate.fixed_catalogs().empty();
+    return models::average(parts, one_simulation ? 1 : parts.size());
   }
 };
 

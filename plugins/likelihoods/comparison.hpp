@@ -21,7 +21,7 @@ struct Comparison {
   Input<Covariance> covariance{"covariance", "Of one sample; scaled to the volumes of data and model"};
   Option<std::optional<double>> density_error{
       "density_error",
-      "Adds a Gaussian term for the number density, with this error as a fraction of the data's",
+      "Adds a Gaussian term for each tracer's number density, with this error as a fraction of the data's",
       {.above = 0}};
   ParameterCount sampled;
 
@@ -29,9 +29,23 @@ struct Comparison {
   Scalar judge(const Context& context, const LikelihoodForm& form,
                FunctionRef<double(double chi2, std::size_t bins)> log_likelihood) const;
 
+ private:
+  struct Prepared;
+  struct Reference;
+
+  models::Correction correction_of(const Context& context, const LikelihoodForm& form) const;
+  /// Takes the noise off the parts of the model that can only be formulas.
+  models::ModelNoise without_formulas(const Context& context, models::ModelNoise noise) const;
+  /// All that stays the same for as long as the data, the covariance and the model's noise do.
+  Prepared prepare(const Context& context, const LikelihoodForm& form, const Summary& predicted,
+                   const models::ModelNoise& stated) const;
+  /// The constant to take off ln det C: its value at the fiducial parameters. Lists the terms on the way.
+  double reference(const Context& context, const LikelihoodForm& form, const Summary& predicted,
+                   const models::ModelNoise& noise, const models::Residuals& residuals) const;
   /// Notes each factor on the covariance, and each term that is added to it or to χ².
   void list_terms(const Context& context, const LikelihoodForm& form, const Summary& predicted,
-                  const std::vector<std::size_t>& bins) const;
+                  const models::ModelNoise& noise, const models::Residuals& residuals) const;
+  void list_shares(const Context& context, const LikelihoodForm& form) const;
 };
 
 }  // namespace cosmoloom::likelihoods

@@ -44,6 +44,7 @@ std::string errors_key(models::Summaries parts) {
 
 struct Concatenate {
   static constexpr auto type = "concatenate";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Joins several statistics, with their masks, into one data vector for a joint fit.";
 
@@ -55,15 +56,9 @@ struct Concatenate {
     const std::vector<const Summary*> parts = context[summaries];
     if (context[names] && context[names]->size() != parts.size())
       throw BadInput("there are {} names for {} summaries", context[names]->size(), parts.size());
-    const bool alike = std::ranges::all_of(
-        parts, [&](const Summary* part) { return part->realisations == parts[0]->realisations; });
-    const auto labels =
-        context.prepare(bins_key(parts) + (alike ? '=' : '~'), {names}, [&](const Context& context) {
-          if (!alike)
-            context.warn(
-                "its parts differ in their sampling noise; a likelihood will give them all the largest");
-          return models::joined_labels(parts, context[names].value_or(std::vector<std::string>()));
-        });
+    const auto labels = context.prepare(bins_key(parts), {names}, [&](const Context& context) {
+      return models::joined_labels(parts, context[names].value_or(std::vector<std::string>()));
+    });
     Summary whole = models::concatenate(parts, *labels);
     if (std::ranges::any_of(parts, [](const Summary* part) { return models::has_box_variance(*part); })) {
       whole.model_error = models::joined_error(parts);

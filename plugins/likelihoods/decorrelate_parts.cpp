@@ -6,6 +6,7 @@ namespace cosmoloom::likelihoods {
 
 struct DecorrelateParts {
   static constexpr auto type = "decorrelate_parts";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Takes the parts of a concatenated statistic to be independent, as where the same mocks stand for "
       "samples at several redshifts.";

@@ -10,6 +10,7 @@ namespace cosmoloom::likelihoods {
 
 struct GaussianLikelihood {
   static constexpr auto type = "gaussian_likelihood";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "ln L = -chi2 / 2 of a model against data. The model's sampling noise and its stated error are "
       "added to the covariance, and the run lists each such term.";

@@ -5,6 +5,7 @@ namespace cosmoloom::likelihoods {
 
 struct ScaleCovariance {
   static constexpr auto type = "scale_covariance";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "The covariance of a sample with a larger or smaller volume. A likelihood does this by itself where "
       "the volumes are known.";
@@ -14,10 +15,16 @@ struct ScaleCovariance {
 
   Covariance evaluate(const Context& context) const {
     Covariance scaled = context[covariance];
-    std::vector<double> matrix(scaled.matrix.begin(), scaled.matrix.end());
-    for (double& entry : matrix) entry /= context[volume_ratio];
-    scaled.matrix = std::move(matrix);
-    if (scaled.mean.volume) *scaled.mean.volume *= context[volume_ratio];
+    const double ratio = context[volume_ratio];
+    for (Shared<double>* matrix : {&scaled.matrix, &scaled.halo_matrix}) {
+      std::vector<double> entries(matrix->begin(), matrix->end());
+      for (double& entry : entries) entry /= ratio;
+      *matrix = std::move(entries);
+    }
+    if (scaled.mean.volume) *scaled.mean.volume *= ratio;
+    for (SummaryPart& part : scaled.mean.parts) {
+      if (part.volume) *part.volume *= ratio;
+    }
     return scaled;
   }
 };

@@ -8,6 +8,7 @@ namespace cosmoloom::likelihoods {
 
 struct ShrinkCovariance {
   static constexpr auto type = "shrink_covariance";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Shrinks the correlations toward 0, which makes a covariance from few mocks usable. No correction for "
       "the number of mocks applies afterwards.";
@@ -24,6 +25,11 @@ struct ShrinkCovariance {
     Covariance shrunk = context[covariance];
     if (!context[intensity] && !shrunk.mocks)
       throw BadInput("the covariance does not say how many mocks it is from; set \"intensity\"");
+    // Only the draws' part is from the mocks. The cosmic variance has its own correction.
+    const Shared<double> halos = shrunk.halo_matrix;
+    std::vector<double> matrix(shrunk.matrix.begin(), shrunk.matrix.end());
+    for (std::size_t i = 0; i < halos.size(); ++i) matrix[i] -= halos[i];
+    shrunk.matrix = std::vector(matrix);
     const double share =
         context[intensity]
             ? *context[intensity]
@@ -31,9 +37,9 @@ struct ShrinkCovariance {
                   shrunk,
                   models::fitted_bins(context[data] != nullptr ? *context[data] : shrunk.mean, shrunk));
     if (!context[intensity]) context.note("the intensity is {:.3g}", share);
-    std::vector<double> matrix(shrunk.matrix.begin(), shrunk.matrix.end());
     for (std::size_t i = 0; i < matrix.size(); ++i)
       matrix[i] *= i % (shrunk.mean.values.size() + 1) == 0 ? 1 : 1 - share;
+    for (std::size_t i = 0; i < halos.size(); ++i) matrix[i] += halos[i];
     shrunk.matrix = std::move(matrix);
     shrunk.mocks.reset();
     return shrunk;

@@ -5,6 +5,7 @@ namespace cosmoloom::likelihoods {
 
 struct SumLikelihoods {
   static constexpr auto type = "sum_likelihoods";
+  static constexpr int version = 2;
   static constexpr auto summary = "The joint ln L of independent data sets.";
 
   Inputs<Scalar> likelihoods{"likelihoods", "ln L of each"};
@@ -15,6 +16,7 @@ struct SumLikelihoods {
     for (const Scalar* term : terms) {
       sum.value += term->value;
       if (sum.caveat.empty()) sum.caveat = term->caveat;
+      if (sum.unconverged.empty()) sum.unconverged = term->unconverged;
     }
     for (const char* name : {"chi2", "data_points"}) {
       std::optional<double> total = 0;

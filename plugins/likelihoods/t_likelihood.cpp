@@ -16,6 +16,7 @@ namespace cosmoloom::likelihoods {
 
 struct TLikelihood {
   static constexpr auto type = "t_likelihood";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "ln L = -(m / 2) ln(1 + chi2 / (N - 1)): the Gaussian likelihood marginalised over the true "
       "covariance, given one from N mocks.";

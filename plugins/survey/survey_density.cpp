@@ -19,6 +19,11 @@ struct SurveyDensity {
     Summary result = context[statistic];
     result.volume = context[survey].volume();
     result.number_density = static_cast<double>(context[catalog].size()) / *result.volume;
+    for (SummaryPart& part : result.parts) {
+      part.volume = result.volume;
+      part.number_density = result.number_density;
+    }
+    result.by_region = {};
     return result;
   }
 };

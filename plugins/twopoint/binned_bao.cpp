@@ -36,6 +36,7 @@ struct BinnedBao {
     result.number_density = data.number_density;
     result.volume = data.volume;
     result.realisations = data.realisations;
+    result.simulations = data.simulations;
     if (std::isnan(fit.low) || std::isnan(fit.high)) {
       result.caveat = "chi-squared does not rise by 1 on both sides of alpha within its range";
       context.warn("{}", result.caveat);

@@ -58,6 +58,8 @@ Summary Objects::summarise(const Context& context, std::string statistic, std::v
   if (objects.box) {
     summary.volume = objects.box->volume();
     summary.number_density = static_cast<double>(objects.size()) / objects.box->volume();
+    if (context[with] != nullptr)
+      summary.second_density = static_cast<double>(context[with]->size()) / *summary.volume;
   }
   // This is how a likelihood knows to reject the point, where the density of "catalog" does not show it.
   const bool no_pair =

@@ -10,6 +10,7 @@
 #include "graph/evaluation.hpp"
 #include "graph/failure.hpp"
 #include "graph/interrupt.hpp"
+#include "graph/node_view.hpp"
 #include "graph/reported_point.hpp"
 #include "spatial/tiling.hpp"
 #include "value/memory_limit.hpp"
@@ -125,8 +126,9 @@ std::uint64_t Engine::number_of(const Node& node, const Binding& binding, const 
       break;
   }
   const Random own = Random(node.pinned_seed.value_or(seed)).stream(node.name);
-  return node.is_pinned_simulation && frame.simulation.draw != 0 ? own.stream("simulations").bits(frame.simulation.draw)
-                                                                 : own.key();
+  return node.is_pinned_simulation && frame.simulation.draw != 0
+             ? own.stream("simulations").bits(frame.simulation.draw)
+             : own.key();
 }
 
 Key Engine::signature() const {
@@ -200,12 +202,15 @@ const Value& Engine::value(std::size_t index, Frame& frame) {
 Value Engine::tile_of(std::size_t node, const Frame& frame) {
   Frame whole(frame.parameters, frame.seed, graph_.nodes.size());
   whole.simulation.draw = frame.simulation.draw;
-  const auto catalog_at = [&](std::size_t index) -> const Catalog& { return value(index, whole).as<Catalog>(); };
+  const auto catalog_at = [&](std::size_t index) -> const Catalog& {
+    return value(index, whole).as<Catalog>();
+  };
   const Catalog& catalog = catalog_at(node);
   if (!can_be_tiled(catalog)) return value(node, whole);
   // Particles go with their halos.
   const Catalog* hosts = nullptr;
-  for (std::size_t other = 0; other < graph_.nodes.size() && catalog.has("halo_id") && hosts == nullptr; ++other) {
+  for (std::size_t other = 0; other < graph_.nodes.size() && catalog.has("halo_id") && hosts == nullptr;
+       ++other) {
     if (other == node || !graph_.nodes[other].is_fixed_catalog || !graph_.needs(other)) continue;
     if (holds_hosts_of(catalog_at(other), catalog)) hosts = &catalog_at(other);
   }
@@ -243,6 +248,7 @@ Value Engine::run(std::size_t node, Frame& frame, bool at_home, RankLink* link) 
     const RankShare::Offer offer(link);
     const auto point = [&] { return name_of_point(node, frame, at_home); };
     const PointReport report(point);
+    const NodeInFrame view(*this, node, frame);
     Value result = Evaluation(*this, node, frame, at_home).run();
     require_unchanged_files(node, frame);
     return result;
@@ -284,8 +290,9 @@ Value Engine::compute(std::size_t index, Frame& frame, bool at_home) {
                     "serve them all, pin it with \"seed\"",
                     node.name));
   }
-  if (NumberLog* log = stores_[index].numbers.get();
-      log != nullptr && !frame.member && frame.simulation.is_own() && (!node.dependence.seed || frame.seed == graph_.seed)) {
+  if (NumberLog* log = stores_[index].numbers.get(); log != nullptr && !frame.member &&
+                                                     frame.simulation.is_own() &&
+                                                     (!node.dependence.seed || frame.seed == graph_.seed)) {
     log->add(frame.parameters, result);
   }
   if (at_home && std::ranges::any_of(node.bindings, takes_model)) revisit_reported_points(index, result);

@@ -19,6 +19,8 @@
 
 namespace cosmoloom {
 
+struct Samples;
+
 /// How a frame's simulation differs from the pipeline's own. The models above it inherit that.
 struct SimulationChoice {
   std::uint64_t draw = 0;
@@ -43,7 +45,8 @@ struct Frame {
   std::optional<std::size_t> member;
   SimulationChoice simulation;
   std::size_t regions = 0;
-  bool best_fit = false;  ///< Whether it is there for the nodes to speak of a fit's best point
+  bool best_fit = false;         ///< Whether it is there for the nodes to speak of a fit's best point
+  const Samples* fit = nullptr;  ///< The posterior, in the frame of `NodeView::follows_fit`
   std::vector<std::optional<Key>> keys;
   std::vector<detail::Value> values;
 };
@@ -92,6 +95,7 @@ class Engine {
 
  private:
   friend class Evaluation;
+  friend class NodeInFrame;
   friend class Subgraph;
 
   /// What is kept for each node between evaluations.
@@ -108,6 +112,7 @@ class Engine {
     std::atomic<bool> hinted = false, crowded = false;
     std::atomic<bool> asks_for_point = false, reported_at_home = false;  // See `reported_point`
     std::atomic<double> seconds_each = 0;                                // Lately, as a model
+    std::atomic<bool> asks_for_fit = false;
     std::unique_ptr<EvaluationLog> log;
     std::shared_ptr<NumberLog> numbers;
     std::atomic<std::uint64_t> evaluations = 0, nanoseconds = 0;
@@ -131,6 +136,8 @@ class Engine {
   /// After a node that evaluates a model: runs those above it that called `reported_point`, at the fiducial
   /// parameters and at the best point in its `result`.
   void revisit_reported_points(std::size_t node, const detail::Value& result);
+  /// After a sampler: runs the terms of its likelihood that called `NodeView::follows_fit`.
+  void revisit_after_fit(std::size_t node, const detail::Value& result);
   /// From the disk cache or another rank; empty if it is not there.
   detail::Value load(std::size_t node, Key key, const detail::ValueType& type) const;
   /// Says so, once, if the threads cannot each have the memory that one evaluation of a model's node asked

@@ -59,6 +59,7 @@ void Engine::revisit_reported_points(std::size_t node, const detail::Value& resu
     if (store.parameters.empty()) continue;
     if (auto best = best_point(graph_, graph_.nodes[node], result)) revisit(asker, std::move(*best), true);
   }
+  revisit_after_fit(node, result);
 }
 
 }  // namespace cosmoloom

@@ -204,7 +204,8 @@ TEST(BiasPipeline, OnLargeScalesSigma8AndB1GiveKaisersPower) {
               "independent": true}}})";
   test::Pipeline usual(source), lower(source, {"parameters.sigma8=0.4"});
   const auto power = usual.get<Summary>("power");
-  EXPECT_EQ(power.realisations, 1);
+  EXPECT_EQ(power.realisations, 0);
+  EXPECT_EQ(power.simulations, 1);
   EXPECT_NEAR(lower.get<Summary>("power").values[0] / power.values[0], 0.25, 0.002);
   const double f = std::pow(0.3, 0.55);
   EXPECT_NEAR(power.values[0] / usual.get<Summary>("linear_power").values[0], 4 + 4 * f / 3 + f * f / 5,
