@@ -30,6 +30,7 @@ from ._summary import Axis as Axis
 from ._summary import Covariance as Covariance
 from ._summary import Scalar as Scalar
 from ._summary import Summary as Summary
+from ._summary import SummaryPart as SummaryPart
 from ._value import Opaque as Opaque
 from ._value import Value as Value
 

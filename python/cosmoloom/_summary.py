@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,23 @@ class Axis:
         )
 
 
+@dataclass(frozen=True)
+class SummaryPart:
+    """The sample behind a run of `bins` bins of a concatenation. The rest mean what those of `Summary` do."""
+
+    bins: int
+    _: KW_ONLY
+    number_density: float | None = None
+    second_density: float | None = None
+    volume: float | None = None
+    realisations: float = 1
+    simulations: float | None = None
+
+    def _to_record(self) -> Record:
+        numbers = {name: real_or_none(number) for name, number in asdict(self).items()}
+        return present(**numbers) | {"bins": int(self.bins)}
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Summary(Value, type_name="summary"):
     """A statistic: an array with labelled axes and a mask. NaN stands for an undefined value.
@@ -68,6 +85,12 @@ class Summary(Value, type_name="summary"):
         box_fingerprint: Equal, and not 0, for summaries whose deviations are of the same regions of one box.
         caveat: Why the values deserve less trust, if they do.
         extras: Whatever else the statistic reports.
+        second_density: Of the other tracer in a cross statistic, in (h/Mpc)³.
+        simulations: How many independent sets of halos, each of `volume`, lie behind the values; None if each
+            realisation has its own.
+        parts: Of a concatenation, in order. They overrule the densities, volume and counts above.
+        by_region: Regions × bins: what each region of the box adds to the values, where a covariance asked.
+        unconverged: Why no fit with these values can count as converged, if none can.
     """
 
     statistic: str
@@ -82,6 +105,11 @@ class Summary(Value, type_name="summary"):
     box_fingerprint: int
     caveat: str
     extras: Record
+    second_density: float | None
+    simulations: float | None
+    parts: tuple[SummaryPart, ...]
+    by_region: Reals | None
+    unconverged: str
 
     def __init__(
         self,
@@ -98,6 +126,11 @@ class Summary(Value, type_name="summary"):
         box_fingerprint: int = 0,
         caveat: str = "",
         extras: Mapping[str, Any] | None = None,
+        second_density: float | None = None,
+        simulations: float | None = None,
+        parts: Sequence[SummaryPart] = (),
+        by_region: ArrayLike | None = None,
+        unconverged: str = "",
     ) -> None:
         named = {name: axis if isinstance(axis, Axis) else Axis(axis) for name, axis in axes.items()}
         shape = tuple(len(axis) for axis in named.values())
@@ -115,6 +148,8 @@ class Summary(Value, type_name="summary"):
             model_deviations = reals(model_deviations)
             if model_error is None or model_deviations.shape[1:] != (numbers.size,):
                 raise BadInput(f"model_deviations needs a model_error, and rows of {numbers.size} bins")
+        if by_region is not None and np.ndim(by_region) != 2:
+            raise BadInput("by_region needs a row for each region, with a number for each bin")
         settle(
             self,
             statistic=statistic,
@@ -129,7 +164,19 @@ class Summary(Value, type_name="summary"):
             box_fingerprint=int(box_fingerprint),
             caveat=caveat,
             extras=dict(extras or {}),
+            second_density=real_or_none(second_density),
+            simulations=real_or_none(simulations),
+            # A copy of a concatenation may have been given other bins.
+            parts=tuple(parts) if sum(part.bins for part in parts) == numbers.size else (),
+            by_region=reals(by_region) if by_region is not None and np.shape(by_region)[1] == numbers.size else None,
+            unconverged=unconverged,
         )
+
+    def _each_part(self) -> tuple[SummaryPart, ...]:
+        whole = SummaryPart(
+            self.values.size, volume=self.volume, realisations=self.realisations, simulations=self.simulations
+        )
+        return self.parts or (whole,)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
@@ -151,10 +198,15 @@ class Summary(Value, type_name="summary"):
             "box_fingerprint",
             "caveat",
             "extras",
+            "second_density",
+            "simulations",
+            "by_region",
+            "unconverged",
         )
-        return cls(
-            record["statistic"], axes, record["values"], **{k: record[k] for k in optional if k in record}
-        )
+        stored = record.get("parts", {})
+        parts = [SummaryPart(**stored[str(i)]) for i in range(len(stored))]
+        given = {k: record[k] for k in optional if k in record}
+        return cls(record["statistic"], axes, record["values"], parts=parts, **given)
 
     def _to_record(self) -> Record:
         return present(
@@ -171,6 +223,11 @@ class Summary(Value, type_name="summary"):
             box_fingerprint=None if self.model_deviations is None else self.box_fingerprint,
             caveat=self.caveat,
             extras=self.extras,
+            second_density=self.second_density,
+            simulations=self.simulations,
+            parts={str(i): part._to_record() for i, part in enumerate(self.parts)} or None,
+            by_region=self.by_region,
+            unconverged=self.unconverged or None,
         )
 
 
@@ -190,6 +247,13 @@ class Covariance(Value, type_name="covariance"):
         matrix: Bins × bins in the order of `mean.values.ravel()`, masked ones included.
         mocks: How many it was estimated from; None if it is exact.
         blocks: Sizes of blocks that were each estimated alone; empty for one.
+        halo_matrix: The part of `matrix` that is the cosmic variance of one periodic simulation, if it is
+            told apart from the scatter of the draws.
+        halo_regions: The degrees of freedom of that estimate; 0 if it is exact.
+        draws_only: Whether `matrix` has no cosmic variance, and so is for data that share the model's
+            simulation.
+        draws: The mocks themselves: their `seeds`, `values` (mocks × bins), and the `names` and values of the
+            `parameters`.
     """
 
     mean: Summary
@@ -197,10 +261,16 @@ class Covariance(Value, type_name="covariance"):
     _: KW_ONLY
     mocks: int | None = None
     blocks: Sequence[int] = ()
+    halo_matrix: Reals | None = field(default=None, repr=False)
+    halo_regions: int = 0
+    draws_only: bool = False
+    draws: Record | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         matrix = _square(self.matrix, self.mean.values.size, "the matrix")
         settle(self, matrix=matrix, blocks=tuple(int(size) for size in self.blocks))
+        if self.halo_matrix is not None:
+            settle(self, halo_matrix=_square(self.halo_matrix, len(matrix), "halo_matrix"))
         if self.blocks and (sum(self.blocks) != len(matrix) or min(self.blocks) < 1):
             raise BadInput(f"blocks of {self.blocks} bins do not make up the {len(matrix)} of the summary")
 
@@ -218,7 +288,9 @@ class Covariance(Value, type_name="covariance"):
     @classmethod
     def _from_record(cls, record: Record) -> Covariance:
         mean = Summary._from_record(record["mean"])
-        return cls(mean, record["matrix"], mocks=record.get("mocks"), blocks=record.get("blocks", ()))
+        optional = ("mocks", "blocks", "halo_matrix", "halo_regions", "draws")
+        given = {k: record[k] for k in optional if k in record}
+        return cls(mean, record["matrix"], draws_only="draws_only" in record, **given)
 
     def _to_record(self) -> Record:
         return present(
@@ -226,6 +298,10 @@ class Covariance(Value, type_name="covariance"):
             matrix=self.matrix,
             mocks=None if self.mocks is None else int(self.mocks),
             blocks=np.array(self.blocks, dtype=np.int64) if self.blocks else None,
+            halo_matrix=self.halo_matrix,
+            halo_regions=None if self.halo_matrix is None else int(self.halo_regions),
+            draws_only=1 if self.draws_only else None,
+            draws=self.draws,
         )
 
 
@@ -237,19 +313,21 @@ class Scalar(Value, type_name="scalar"):
         details: Numbers that go with it. A likelihood that gives "chi2" and "data_points" gets its best fit
             judged.
         caveat: Why the value deserves less trust, if it does.
+        unconverged: Why no fit of it can count as converged, if none can.
     """
 
     value: float
     details: Mapping[str, float] = field(default_factory=dict)
     caveat: str = ""
+    unconverged: str = ""
 
     def __float__(self) -> float:
         return float(self.value)
 
     @classmethod
     def _from_record(cls, record: Record) -> Scalar:
-        return cls(record["value"], record["details"], record.get("caveat", ""))
+        return cls(record["value"], record["details"], record.get("caveat", ""), record.get("unconverged", ""))
 
     def _to_record(self) -> Record:
         details = {name: float(number) for name, number in self.details.items()}
-        return {"value": float(self.value), "details": details, "caveat": self.caveat}
+        return present(value=float(self.value), details=details, caveat=self.caveat, unconverged=self.unconverged or None)

@@ -167,3 +167,24 @@ def test_a_posterior_with_a_changing_model_error_is_that_of_the_normalised_gauss
     mean = np.average(grid, weights=weights)
     width = np.sqrt(np.average((grid - mean) ** 2, weights=weights))
     assert posterior.mean("x") == pytest.approx(mean, abs=4 * width / np.sqrt(1000))
+
+
+def test_a_formula_adds_no_noise():
+    data, model = (cosmoloom.Summary("wp", {"rp": [1]}, [value]) for value in (2, 0))
+    covariance = cosmoloom.Covariance(data, [[1]])
+    assert cosmoloom.gaussian_likelihood(model=model, data=data, covariance=covariance).details["chi2"] == 4
+
+
+def test_parts_and_cosmic_variance_pass_through_python():
+    def sample(value, **facts):
+        return cosmoloom.Summary("wp", {"rp": [1]}, [value], **facts)
+
+    data = cosmoloom.concatenate(summaries=[sample(0, volume=4), sample(0, volume=1)])
+    predicted = sample(1, volume=2, realisations=0, simulations=1, unconverged="too noisy")
+    model = cosmoloom.concatenate(summaries=[predicted, predicted])
+    assert [part.volume for part in data.parts] == [4, 1]
+    block = cosmoloom.Covariance(sample(0, volume=1), [[5]], halo_matrix=[[2]])
+    covariance = cosmoloom.block_covariance(covariances=[block, block])
+    result = cosmoloom.gaussian_likelihood(model=model, data=data, covariance=covariance)
+    assert result.details["chi2"] == pytest.approx(1 / (5 / 4 + 1) + 1 / (5 + 1))
+    assert result.unconverged == "too noisy"

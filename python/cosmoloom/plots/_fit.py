@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import BadInput
 from .._summary import Covariance, Summary
-from .._value import Reals
+from .._value import Reals, reals
 from . import _layout as layout
 from ._labels import axis_label, place_text, plain
 from ._layout import Curves, Places, cut, places_label
@@ -98,22 +98,47 @@ def _same_bins(a: Summary, b: Summary) -> bool:
     )
 
 
-def _errors(data: Summary, model: Summary, covariance: Covariance) -> list[Reals]:
-    """Of the data, and of the model."""
-    mock = covariance.mean
-    volume = mock.volume or data.volume
+def _samples(summary: Summary) -> tuple[Reals, Reals, Reals]:
+    """Each bin's volume (NaN if it is unknown), realisations and simulations."""
+    parts = summary._each_part()
+    rows = [
+        (p.volume or np.nan, p.realisations, p.realisations if p.simulations is None else p.simulations)
+        for p in parts
+    ]
+    volumes, realisations, simulations = np.repeat(np.array(rows, float), [p.bins for p in parts], axis=0).T
+    return volumes, realisations, simulations
 
-    def relative_variance(sample: Summary, realisations: float) -> float:
-        volumes = volume / sample.volume if volume and sample.volume else 1
-        return volumes * max(mock.realisations, 1) / realisations if realisations else 0
+
+def _errors(data: Summary, model: Summary, covariance: Covariance) -> list[Reals]:
+    """Of the data, and of the model, as a likelihood has them before it allows for the number of mocks."""
+    (volume, *of_mock), (data_volume, *of_data), (model_volume, *of_model) = map(
+        _samples, (covariance.mean, data, model)
+    )
+    volume = np.where(np.isnan(volume), data_volume, volume)
+    whole = np.diag(covariance.matrix)
+
+    def variance(own_volume: Reals, counts: list[Reals], with_halos: bool) -> Reals:
+        ratio = np.nan_to_num(volume / own_volume, nan=1)
+        draws, halos = (
+            ratio * np.maximum(mock, 1) / np.where(own > 0, own, np.inf)
+            for mock, own in zip(of_mock, counts, strict=True)
+        )
+        if covariance.halo_matrix is None:
+            return reals(np.maximum(draws, halos * with_halos) * whole)
+        return reals(draws * whole + (halos - draws) * np.diag(covariance.halo_matrix))
 
     # The model's noise counts only where it can be scaled from the covariance.
-    scalable = (data.volume and model.volume) if "published" in mock.extras else (volume or not model.volume)
-    variances = np.diag(covariance.matrix)
+    if "published" in covariance.mean.extras:
+        scalable = np.isfinite(data_volume * model_volume)
+    else:
+        scalable = np.isfinite(volume) | np.isnan(model_volume)
+    independent = bool(model.extras.get("independent", not covariance.draws_only))
     stated = 0 if model.model_error is None else np.diag(model.model_error)
-    of_data = relative_variance(data, max(data.realisations, 1)) * variances
-    of_model = relative_variance(model, model.realisations if scalable else 0) * variances + stated
-    return [np.sqrt(variance).reshape(data.values.shape) for variance in (of_data, of_model)]
+    variances = (
+        variance(data_volume, [np.maximum(count, 1) for count in of_data], not covariance.draws_only),
+        variance(model_volume, of_model, independent) * scalable + stated,
+    )
+    return [np.sqrt(each).reshape(data.values.shape) for each in variances]
 
 
 def _compare(

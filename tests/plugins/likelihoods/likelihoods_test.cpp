@@ -130,8 +130,8 @@ TEST_F(Likelihood, ACovarianceFileMayHoldOnlyTheBinsThatCount) {
 
 TEST_F(Likelihood, TheCovarianceDescribesDataMinusModel) {
   model.realisations = 1;
-  EXPECT_DOUBLE_EQ(log_likelihood(), -5 / 2.0);
   covariance.mean.volume = model.volume = 1;
+  EXPECT_DOUBLE_EQ(log_likelihood(), -5 / 2.0);
   data.volume = 4;
   model.realisations = 2;
   EXPECT_NEAR(log_likelihood(), -5 / (0.25 + 0.5), 1e-13);
