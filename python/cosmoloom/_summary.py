@@ -168,7 +168,9 @@ class Summary(Value, type_name="summary"):
             simulations=real_or_none(simulations),
             # A copy of a concatenation may have been given other bins.
             parts=tuple(parts) if sum(part.bins for part in parts) == numbers.size else (),
-            by_region=reals(by_region) if by_region is not None and np.shape(by_region)[1] == numbers.size else None,
+            by_region=reals(by_region)
+            if by_region is not None and np.shape(by_region)[1] == numbers.size
+            else None,
             unconverged=unconverged,
         )
 
@@ -326,8 +328,12 @@ class Scalar(Value, type_name="scalar"):
 
     @classmethod
     def _from_record(cls, record: Record) -> Scalar:
-        return cls(record["value"], record["details"], record.get("caveat", ""), record.get("unconverged", ""))
+        return cls(
+            record["value"], record["details"], record.get("caveat", ""), record.get("unconverged", "")
+        )
 
     def _to_record(self) -> Record:
         details = {name: float(number) for name, number in self.details.items()}
-        return present(value=float(self.value), details=details, caveat=self.caveat, unconverged=self.unconverged or None)
+        return present(
+            value=float(self.value), details=details, caveat=self.caveat, unconverged=self.unconverged or None
+        )

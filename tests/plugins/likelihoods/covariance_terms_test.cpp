@@ -86,7 +86,8 @@ TEST_F(CovarianceTerms, EachTermIsListed) {
       UnorderedElementsAre(
           HasSubstr("multiplied by 2, Hartlap's factor for 2 bins from 7 mocks"),
           HasSubstr("as 0.25 times the covariance: that is for 1e+06 (Mpc/h)^3, and the model for 4e+06"),
-          HasSubstr("an emulator's"), HasSubstr("number density, with an error of 10%")));
+          HasSubstr("7 mocks or regions are few"), HasSubstr("an emulator's"),
+          HasSubstr("number density, with an error of 10%")));
 }
 
 TEST_F(CovarianceTerms, ScalingMocksToTheDataIsNoted) {

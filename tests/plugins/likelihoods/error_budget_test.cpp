@@ -1,4 +1,5 @@
 #include <cosmoloom/covariance.hpp>
+#include <cosmoloom/random.hpp>
 #include <cosmoloom/samples.hpp>
 #include <cosmoloom/scalar.hpp>
 
@@ -150,7 +151,7 @@ TEST(CrossStatistics, KnowTheSecondTracersDensity) {
   const Catalog first = uniform_catalog(50, cube(10), 1), second = uniform_catalog(80, cube(10), 2);
   for (const auto& [type, options] : {std::pair{"correlation", R"({"r": [1, 2]})"},
                                       {"power_spectrum", R"({"k": [0.5, 1], "mesh": 8})"},
-                                      {"joint_knn", R"({"k": 1, "r": 2, "queries": {"grid": 3}})"}})
+                                      {"joint_knn", R"({"k": [[1, 1]], "r": 2, "queries": {"grid": 3}})"}})
     EXPECT_EQ(call<Summary>(type, options, {{"catalog", first}, {"with", second}}).second_density, 0.08)
         << type;
 }
@@ -294,7 +295,7 @@ TEST_F(FreeCovariance, IsLikeliestAtTheScatterOfTheData) {
   Pipeline pipeline(source());
   const auto best = pipeline.get<Scalar>("posterior");
   EXPECT_NEAR(*best.detail("f"), 1, 0.01);
-  EXPECT_NEAR(best.value, -2 - 2 * std::log(2), 1e-3);
+  EXPECT_NEAR(best.value, -2 - 2 * std::log(2) - std::log(11.99), 1e-3);  // With the prior
   EXPECT_EQ(occurrences(pipeline.messages(), "ln det"), 1);
   // With 9 mocks, ln L = -4.5 ln(1 + f / 2) + 2 ln f, which peaks at 1.6.
   Pipeline student(source(), {"nodes.fit.type=t_likelihood", "nodes.given.mocks=9"});
