@@ -10,6 +10,7 @@
 #include <cmath>
 
 #include "models/inference/long_modes.hpp"
+#include "models/inference/mocks.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::models {
@@ -17,7 +18,7 @@ namespace {
 
 using SampleRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-constexpr std::size_t draws_by_region = 32;
+constexpr std::size_t draws_by_region = 32, draws_in_simulation = 8;
 
 /// Rows whose Gram matrix is a covariance, for each draw of the galaxies.
 struct RegionSamples {
@@ -28,6 +29,11 @@ struct RegionSamples {
 SampleRows as_rows(const std::vector<double>& numbers, std::size_t bins) {
   const auto width = static_cast<Eigen::Index>(bins);
   return SampleRows::Map(numbers.data(), std::ssize(numbers) / width, width);
+}
+
+/// The first rows are the projections on the `terms`, made orthonormal in turn; the others are what is left.
+SampleRows regressed(const SampleRows& values, const Eigen::MatrixXd& terms) {
+  return Eigen::HouseholderQR<Eigen::MatrixXd>(terms).householderQ().transpose() * values;
 }
 
 /// A node that changes the values of a copy leaves its regions behind, and they then no longer add up.
@@ -94,19 +100,52 @@ RegionSamples samples_of_tiles(const Model<Summary>& model, const Catalog& simul
 
   const auto regions = static_cast<Eigen::Index>(grid.size());
   const std::vector<double> counts = grid.counts(simulation.positions());
-  Eigen::MatrixXd terms(regions, 2);
-  terms << Eigen::VectorXd::Ones(regions), Eigen::VectorXd::Map(counts.data(), regions);
-  // The first row is then the mean, and the second the trend with the regions' density.
-  const SampleRows rotated = Eigen::HouseholderQR<Eigen::MatrixXd>(terms).householderQ().transpose() *
-                             as_rows(values, values.size() / grid.size());
+  const Eigen::ArrayXd density =
+      Eigen::ArrayXd::Map(counts.data(), regions) / static_cast<double>(simulation.size());
+  Eigen::MatrixXd terms(regions, 3);
+  terms << Eigen::VectorXd::Ones(regions), density, (density - density.mean()).square();
+  // The first row is then the mean, and the next two are the trend with the regions' density and its
+  // curvature.
+  const SampleRows rotated = regressed(as_rows(values, values.size() / grid.size()), terms);
+  const Eigen::Index left = regions - terms.cols();
   RegionSamples found;
   found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
-  found.deviations.emplace_back(rotated.bottomRows(regions - 2) /
-                                std::sqrt(static_cast<double>(regions * (regions - 2))));
+  found.deviations.emplace_back(rotated.bottomRows(left) / std::sqrt(static_cast<double>(regions * left)));
   found.method = fmt::format(
       "by filling its box with copies of each of {} regions in turn, which holds on scales well below their "
       "side of {:.0f} Mpc/h",
       regions, std::ranges::min(grid.box.sides) / static_cast<double>(grid.per_side));
+  return found;
+}
+
+RegionSamples samples_of_simulations(const Model<Summary>& model, const std::vector<double>& parameters,
+                                     const Random& random, std::size_t samples) {
+  const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_in_simulation;
+  std::vector<std::vector<double>> values(draws);
+  for (std::size_t simulation = 0; simulation <= samples; ++simulation) {
+    std::vector<Point> points;
+    for (std::size_t draw = 0; draw < draws; ++draw)
+      points.push_back({.parameters = parameters,
+                        .seed = random.bits(simulation, draw + 1),
+                        .simulation = random.bits(simulation) | 1});
+    // The first goes alone, so that the simulation has every thread.
+    auto results = model(std::span(points).first(1));
+    std::ranges::move(model(std::span(points).subspan(1)), std::back_inserter(results));
+    for (std::size_t draw = 0; draw < draws; ++draw) {
+      if (!results[draw] || is_empty_sample(*results[draw]))
+        throw BadInput("the model is empty or impossible in another realisation of its simulation");
+      values[draw].insert(values[draw].end(), results[draw]->values.begin(), results[draw]->values.end());
+    }
+  }
+  RegionSamples found;
+  for (const std::vector<double>& numbers : values) {
+    const SampleRows rotated = regressed(as_rows(numbers, numbers.size() / (samples + 1)),
+                                         Eigen::MatrixXd::Ones(static_cast<Eigen::Index>(samples + 1), 1));
+    found.deviations.emplace_back(rotated.bottomRows(rotated.rows() - 1) /
+                                  std::sqrt(static_cast<double>(samples)));
+    found.responses.emplace_back(SampleRows::Zero(1, rotated.cols()));
+  }
+  found.method = fmt::format("between {} more realisations of it, all of one mean density", samples + 1);
   return found;
 }
 
@@ -156,9 +195,13 @@ std::vector<double> gram_matrix(const SampleRows& rows) {
 std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
                                         const Random& random, std::size_t samples) {
   const auto simulation = model.simulation();
-  if (!simulation) return {};
-  std::optional<RegionSamples> found = samples_by_region(model, *simulation, parameters, random, samples);
-  if (!found) found = samples_of_tiles(model, *simulation, parameters, random, samples);
+  std::optional<RegionSamples> found;
+  if (simulation) found = samples_by_region(model, *simulation, parameters, random, samples);
+  // A field cannot be cut up, nor can the particles that are tied to one.
+  if (!found && can_redraw_simulation(model) && (!simulation || model.fixed_catalogs().size() > 1))
+    found = samples_of_simulations(model, parameters, random, samples);
+  if (!found && simulation) found = samples_of_tiles(model, *simulation, parameters, random, samples);
+  if (!found) return {};
   return BoxVariance{gram_matrix(without_draw_noise(found->deviations)),
                      gram_matrix(mean_of_draws(found->responses)),
                      static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method)};

@@ -20,11 +20,12 @@ struct BoxVariance {
   std::string method;   ///< A sentence for the run's notes
 };
 
-/// Estimates it from the regions of that one simulation, with about `samples` degrees of freedom. Empty if the
-/// model has no fixed catalogue in a periodic box.
+/// Estimates it from the regions of that one simulation, with about `samples` degrees of freedom. Empty if
+/// the model has no fixed catalogue in a periodic box.
 ///
 /// A statistic that fills `Summary::by_region` gives all regions at once. Any other is evaluated on the box
-/// filled with copies of each region in turn.
+/// filled with copies of each region in turn, or, if the simulation starts from a field, on
+/// more realisations of it.
 std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
                                         const Random& random, std::size_t samples = 120);
 

@@ -4,6 +4,7 @@
 #include <cosmoloom/model.hpp>
 #include <cosmoloom/random.hpp>
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -23,6 +24,13 @@ std::vector<Point> realisations_of(const Model<Summary>& model, const std::vecto
 /// Whether its realisations differ.
 inline bool scatters(const Model<Summary>& model) {
   return model.ensemble().size > 0 || !model.redrawn_nodes().empty();
+}
+
+/// Whether `Point::simulation` gives it another simulation, which it does not for one from a file.
+template <class T>
+bool can_redraw_simulation(const Model<T>& model) {
+  const std::vector<std::string> fixed = model.fixed_catalogs(), pinned = model.pinned_nodes();
+  return std::ranges::find_first_of(fixed, pinned) != fixed.end();
 }
 
 /// The model at the points of a covariance. The first goes alone, to learn before the rest is made whether

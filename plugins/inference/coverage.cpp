@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "models/inference/coverage.hpp"
+#include "models/inference/mocks.hpp"
 
 namespace cosmoloom::inference {
 
@@ -66,8 +67,9 @@ struct Coverage {
   std::size_t simulation_count(const Context& context) const {
     const std::vector<std::string> pinned = context[posterior].pinned_nodes(),
                                    fixed = context[posterior].fixed_catalogs();
-    const std::int64_t count =
-        pinned.empty() ? 1 : context[simulations].value_or((context[data_sets] + 9) / 10);
+    const std::int64_t count = !models::can_redraw_simulation(context[posterior])
+                                   ? 1
+                                   : context[simulations].value_or((context[data_sets] + 9) / 10);
     if (count > 1) {
       context.note("the model has {} realisations of \"{}\", each with a share of the data sets", count,
                    fmt::join(pinned, "\" and \""));

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "models/inference/mocks.hpp"
 #include "models/inference/residuals.hpp"
 
 namespace cosmoloom::likelihoods {
@@ -26,7 +27,7 @@ struct MockData {
       if (!parameter.has_value)
         throw BadInput("parameter \"{}\" needs a \"value\" to make the mock at", parameter.name);
     }
-    const bool redrawn = context[independent] && !simulate.pinned_nodes().empty();
+    const bool redrawn = context[independent] && models::can_redraw_simulation(simulate);
     const Point truth{.parameters = simulate.fiducial(),
                       .seed = context[draws].bits(0),
                       .simulation = redrawn ? context[draws].bits(1) | 1 : 0};
@@ -54,9 +55,8 @@ struct MockData {
           fmt::join(shared, "\" and \""));
     } else if (!shared.empty()) {
       context.note(
-          "shares the catalogue \"{}\" with the model, so a fit of it is a closure test: it checks the "
-          "method, "
-          "and not the errors that real data would have",
+          "is drawn in the catalogue \"{}\", so a fit by a model that shares it is a closure test: it checks "
+          "the method, and not the errors that real data would have",
           fmt::join(shared, "\" and \""));
     }
   }

@@ -243,16 +243,19 @@ class Coverage(Value, type_name="coverage"):
 
     Attributes:
         parameters: For each name, the numbers "truth", "bias", "bias_error", "mean_std", "mean_pull",
-            "pull_std", "coverage68" and "coverage95", and for each fit "means", "stds" and "pulls".
+            "pull_std", "rms_pull", "coverage68" and "coverage95"; standard errors such as "rms_pull_error";
+            and for each fit "means", "stds" and "pulls".
+        simulations: How many realisations of the model's simulation the data sets were shared among.
     """
 
     data_sets: int
     unconverged: int
     parameters: dict[str, Record] = field(repr=False)
+    simulations: int = 1
 
     @classmethod
     def _from_record(cls, record: Record) -> Coverage:
-        return cls(record["data_sets"], record["unconverged"], record["parameters"])
+        return cls(record["data_sets"], record["unconverged"], record["parameters"], record.get("simulations", 1))
 
     def _to_record(self) -> Record:
         return {name: getattr(self, name) for name in type(self).__annotations__}

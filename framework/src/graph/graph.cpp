@@ -1,6 +1,7 @@
 #include "graph/graph.hpp"
 
 #include <cosmoloom/catalog.hpp>
+#include <cosmoloom/field.hpp>
 #include <cosmoloom/samples.hpp>
 #include <cosmoloom/scalar.hpp>
 
@@ -105,7 +106,8 @@ class Builder {
     if (slot.name.empty()) return binding;
     binding.path = fmt::format("nodes.{}.{}", node, slot.name);
     if (!setting.has(slot.name)) {
-      if (auto below = slot.from_below ? option_below(graph_.document, registry_, node, slot.name) : std::nullopt) {
+      if (auto below =
+              slot.from_below ? option_below(graph_.document, registry_, node, slot.name) : std::nullopt) {
         // Errors in it are then reported where it is written.
         binding.path = fmt::format("nodes.{}.{}", *below, slot.name);
         bind_option(binding, graph_.document.root()["nodes"][*below][std::string(slot.name)], graph_);
@@ -195,7 +197,8 @@ class Builder {
     const auto gives_catalog = [](const Node& any) { return any.result_type().name == Catalog::type_name; };
     node.is_fixed_catalog =
         gives_catalog(node) && !node.dependence.seed && node.dependence.ensemble.size == 0 &&
-        std::ranges::none_of(node.upstream, [&](std::size_t above) { return gives_catalog(graph_.nodes[above]); });
+        std::ranges::none_of(node.upstream,
+                             [&](std::size_t above) { return gives_catalog(graph_.nodes[above]); });
     node.dependence.simulation |= node.is_fixed_catalog;
   }
 
@@ -229,6 +232,16 @@ class Builder {
   Setting section_;
   std::vector<std::string> names_, open_;
 };
+
+/// Whether it is a field that a simulation starts from, and the same for every seed.
+bool is_fixed_field(const std::vector<Node>& nodes, const Node& node) {
+  const auto is_matter = [&](std::size_t above) {
+    const std::string_view type = nodes[above].result_type().name;
+    return type == Field::type_name || type == Catalog::type_name;
+  };
+  return node.result_type().name == Field::type_name && !node.dependence.seed &&
+         node.dependence.ensemble.size == 0 && std::ranges::none_of(node.upstream, is_matter);
+}
 
 void require_all_used(const Graph& graph, const Setting& section) {
   for (const std::string& name : section.keys()) {
@@ -321,7 +334,8 @@ std::vector<std::size_t> Graph::simulation_of(std::size_t node) const {
   std::vector<std::size_t> catalogs;
   for (std::size_t index = node + 1; index-- > 0;) {
     if (!reached[index]) continue;
-    if (nodes[index].is_fixed_catalog) catalogs.insert(catalogs.begin(), index);
+    if (nodes[index].is_fixed_catalog || is_fixed_field(nodes, nodes[index]))
+      catalogs.insert(catalogs.begin(), index);
     for (const Binding& binding : nodes[index].bindings) {
       if (std::ranges::count(other_ports, binding.slot->name) > 0) continue;
       for (const std::size_t source : binding.sources) reached[source] = true;

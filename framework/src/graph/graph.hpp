@@ -78,7 +78,7 @@ struct Graph {
 
   /// The names of a node and of all above it.
   std::vector<std::string> makers_of(std::size_t node) const;
-  /// The fixed catalogues above a node that are a simulation's, and not randoms or queries.
+  /// The fixed catalogues and fields above a node that are a simulation's, and not randoms or queries.
   std::vector<std::size_t> simulation_of(std::size_t node) const;
 
   Document document;

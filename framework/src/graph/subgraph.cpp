@@ -67,8 +67,10 @@ std::shared_ptr<const Catalog> Subgraph::simulation() const {
   frame.simulation = simulation_;
   std::shared_ptr<const Catalog> largest;
   for (const std::size_t index : engine_.graph_.simulation_of(node_)) {
+    if (!engine_.graph_.nodes[index].is_fixed_catalog) continue;
     auto catalog = engine_.value(index, frame).share<Catalog>();
-    if (can_be_tiled(*catalog) && (!largest || catalog->size() > largest->size())) largest = std::move(catalog);
+    if (can_be_tiled(*catalog) && (!largest || catalog->size() > largest->size()))
+      largest = std::move(catalog);
   }
   return largest;
 }
