@@ -16,7 +16,7 @@
 namespace cosmoloom::test {
 namespace {
 
-constexpr auto pinned_points = R"({"outputs": "covariance", "nodes": {
+constexpr auto pinned_points = R"({"outputs": ["covariance", "mock", "xi"], "nodes": {
   "halos": {"type": "uniform_points", "box": 100, "count": 4000, "seed": 1},
   "galaxies": {"type": "subsample", "catalog": "@halos", "fraction": 0.5},
   "xi": {"type": "correlation", "catalog": "@galaxies", "r": [1, 2, 3]},
@@ -67,7 +67,7 @@ TEST(CosmicVariance, OfAPinnedFieldIsItsScatterOverSeeds) {
   const std::string nodes = R"({"outputs": "covariance", "nodes": {
     "pk": {"type": "linear_spectrum", "cosmology": {"Omega_m": 0.3, "Omega_b": 0.05, "h": 0.7, "n_s": 1, "sigma8": 0.8}},
     "field": {"type": "lognormal_field", "spectrum": "@pk", "box": 200, "mesh": 8, "seed": 1},
-    "galaxies": {"type": "poisson_sample", "field": "@field", "density": 1e-4},
+    "galaxies": {"type": "poisson_sample", "field": "@field", "density": 5e-4},
     "xi": {"type": "correlation", "catalog": "@galaxies", "r": [20, 40]},
     "covariance": {"type": "mock_covariance", "model": "@xi", "mocks": 120, "cosmic_variance": "box", "regions": 60}}})";
   Pipeline pinned(nodes), free(nodes, {"nodes.field.seed=null"});
