@@ -13,6 +13,7 @@ struct AngularKnn {
   static constexpr auto type = "angular_knn";
   static constexpr auto summary =
       "The share of queries whose k-th nearest object on the sky is within an angle.";
+  static constexpr int version = 2;
 
   Input<Catalog> catalog{"catalog", "Objects with the columns ra and dec, in degrees"};
   RanksOption k;
@@ -22,7 +23,7 @@ struct AngularKnn {
       "Where to look from: a catalogue of points in the footprint, {\"random\": N} points on the whole sky, "
       "or "
       "\"self\" for the catalogue's own objects, each of which is its own first neighbour; not a grid"};
-  PrecisionOption precision;
+  CdfPrecisionOption precision;
   FixedDraws draws;
   Citation paper{papers::knn};
 
@@ -41,14 +42,12 @@ struct AngularKnn {
     const std::vector<double>& angles = context[theta].values;
     std::vector chords(context[k].size(), angles);
     for (std::vector<double>& row : chords) std::ranges::transform(row, row.begin(), models::chord);
-    // Towards the antipode the chord hardly changes with the angle.
-    const Precision arithmetic = angles.back() > 90 ? Precision::always_double : context[precision];
 
     const auto sorted = [](const models::Positions& vectors) { return CellGrid(models::view(vectors), {}); };
     const CellGrid points = sorted(models::directions(context[catalog]));
     Tally tally;
     const auto add = [&](const CellGrid& batch) {
-      tally.add(count_knn(points, batch, context[k], chords, arithmetic), batch.size());
+      tally.add(count_knn(points, batch, context[k], chords, context[precision]), batch.size());
     };
     if (other != nullptr ? other == &context[catalog] : rule->kind == QueryRule::Kind::self) {
       add(points);

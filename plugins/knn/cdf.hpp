@@ -46,6 +46,14 @@ struct RanksOption : Option<std::vector<std::int64_t>> {
       : Option("k", help, {.min = 1, .max = models::highest_rank}) {}
 };
 
+struct CdfPrecisionOption : Option<Precision> {
+  CdfPrecisionOption()
+      : Option("precision",
+               "\"auto\" decides in single precision and repeats the close calls in double; \"double\" uses "
+               "double throughout, and gives the same counts",
+               {.fallback = Precision::automatic}) {}
+};
+
 void require_rising(std::span<const std::int64_t> k);
 /// `port` names the catalogue in the message.
 void require_unweighted(const Catalog& catalog, std::string_view port);

@@ -9,6 +9,7 @@ struct DdKnn {
   static constexpr auto summary =
       "The share of objects whose k-th nearest neighbour is within rp across the line of sight and pi along "
       "it.";
+  static constexpr int version = 2;
 
   Input<Catalog> catalog{"catalog", "The objects, which are also the queries"};
   RanksOption k{"Ranks of the neighbours, rising; 1 is the object itself"};

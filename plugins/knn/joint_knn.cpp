@@ -8,6 +8,7 @@ struct JointKnn {
   static constexpr auto type = "joint_knn";
   static constexpr auto summary =
       "The share of queries with at least k1 objects of one tracer and k2 of another within a distance r.";
+  static constexpr int version = 2;
 
   TwoTracers tracers;
 

@@ -22,6 +22,7 @@ struct JointKnnExcess {
   static constexpr auto type = "joint_knn_excess";
   static constexpr auto summary =
       "The joint CDF of two tracers, compared with the product of their own CDFs.";
+  static constexpr int version = 2;
 
   TwoTracers tracers;
   Option<Excess> form{

@@ -7,6 +7,7 @@ namespace cosmoloom::knn {
 struct Knn {
   static constexpr auto type = "knn";
   static constexpr auto summary = "The share of queries whose k-th nearest object is within a distance r.";
+  static constexpr int version = 2;
 
   Spheres spheres;
 

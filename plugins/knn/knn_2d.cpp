@@ -9,6 +9,7 @@ struct Knn2d {
   static constexpr auto type = "knn_2d";
   static constexpr auto summary =
       "The share of queries whose k-th nearest object is within rp across the line of sight and pi along it.";
+  static constexpr int version = 2;
 
   Input<Catalog> catalog{"catalog", "The objects"};
   RanksOption k;

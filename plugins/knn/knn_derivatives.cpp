@@ -9,6 +9,7 @@ namespace cosmoloom::knn {
 struct KnnDerivatives {
   static constexpr auto type = "knn_derivatives";
   static constexpr auto summary = "Derivatives in r of the kNN-CDFs, measured at r, r ± ε, ..., r ± 4ε.";
+  static constexpr int version = 2;
 
   Spheres spheres;
   Option<double> epsilon{"epsilon",

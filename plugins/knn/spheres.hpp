@@ -22,7 +22,7 @@ struct Spheres {
       "density", "Measures on random subsamples of this number density", {.unit = "(h/Mpc)^3", .above = 0}};
   Option<std::int64_t> subsamples{
       "subsamples", "How many subsamples to average; needs density", {.fallback = 1, .min = 1}};
-  PrecisionOption precision;
+  CdfPrecisionOption precision;
   Draws draws{density};
   Citation paper{papers::knn};
 

@@ -40,7 +40,7 @@ struct TwoDimensional {
       "\"split\" counts a query if its k-th neighbour in three dimensions is within (rp, pi); "
       "\"cylinder\" counts it if at least k objects are",
       {.fallback = Shape::split}};
-  PrecisionOption precision;
+  CdfPrecisionOption precision;
   Citation paper{papers::knn_2d};
   Citation first_paper{papers::knn};
 

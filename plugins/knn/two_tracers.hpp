@@ -19,7 +19,7 @@ struct TwoTracers {
       {.min = 1, .max = models::highest_rank}};
   Option<Scales> r{"r", "Radii", {.unit = "Mpc/h", .min = 0}};
   Queries queries;
-  PrecisionOption precision;
+  CdfPrecisionOption precision;
   Citation paper{papers::joint_knn};
 
   /// Refuses an item of `k` that is not a pair.

@@ -12,6 +12,7 @@
 // The k-th nearest neighbours of queries among points. The grids must lie along the same axis, which is the
 // line of sight, and one grid may serve as both: a point is then its own first neighbour. In a periodic box
 // each point counts once, at its nearest image. Every k is at least 1, and scales rise from 0 or more.
+// The counts are those of double arithmetic on every processor: `Precision` changes only the time they take.
 
 namespace cosmoloom {
 

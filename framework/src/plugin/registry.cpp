@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "plugin/suggestion.hpp"
+#include "spatial/simd_limit.hpp"
 
 namespace cosmoloom {
 namespace {
@@ -48,6 +49,7 @@ const CosmoloomPluginDescriptor& open_plugin(const std::string& path) {
 std::string runtime_library_path() { return fs::canonical(boost::dll::this_line_location().string()); }
 
 Registry Registry::standard() {
+  static const bool limited [[maybe_unused]] = (limit_simd_from_environment(), true);
   Registry registry;
   registry.load(fs::path(runtime_library_path()).parent_path() / "cosmoloom" / "plugins", true);
   const char* search_path = std::getenv("COSMOLOOM_PLUGIN_PATH");

@@ -52,6 +52,24 @@ HWY_INLINE V excess(V x, V edge) {
   return hn::Sub(greater(x, edge), edge);
 }
 
+/// A set of lanes, with a bit for each.
+using LaneSet = std::uint32_t;
+
+HWY_INLINE LaneSet first_lanes(std::size_t count) { return (LaneSet{1} << count) - 1; }
+
+template <class D>
+HWY_INLINE LaneSet lanes_of(D d, hn::Mask<D> mask) {
+  std::uint8_t bytes[8]{};
+  hn::StoreMaskBits(d, mask, bytes);
+  return bytes[0] | LaneSet{bytes[1]} << 8;
+}
+
+template <class D>
+HWY_INLINE hn::Mask<D> mask_of(D d, LaneSet lanes) {
+  const std::uint8_t bytes[8]{static_cast<std::uint8_t>(lanes), static_cast<std::uint8_t>(lanes >> 8)};
+  return hn::LoadMaskBits(d, bytes);
+}
+
 /// In double, the coordinates themselves; in float, their offsets from `origin`. The subtraction is in
 /// double, so that float keeps its precision in a box of any size.
 template <class D>

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "spatial/lanes-inl.hpp"
+#include "spatial/query_group-inl.hpp"
 #include "spatial/search.hpp"
 #include "spatial/smallest-inl.hpp"
 
@@ -23,8 +24,8 @@ namespace cosmoloom::HWY_NAMESPACE {
 /// in a shell around the group's bounds, offers all lanes those that some lane can use, and adds shells until
 /// no lane can improve.
 ///
-/// A key is a squared distance. In float, coordinates are offsets from the group's centre, and `find` gives
-/// up where that cannot work. In double they are the catalogue's own, and each pair takes its nearest image.
+/// A key is a squared distance. In float, `find` gives up where that cannot work, and `doubtful` has the
+/// lanes for which double might choose other neighbours.
 template <class T>
 class Nearest {
  public:
@@ -34,26 +35,23 @@ class Nearest {
   static constexpr D d{};
   static constexpr hn::RebindToUnsigned<D> du{};
   static constexpr std::size_t lanes = Smallest<T>::lanes;
-  static constexpr bool exact = std::is_same_v<T, double>;
+  static constexpr bool exact = QueryGroup<T>::exact;
 
   /// With `identify`, the low bits of a key tell which point it belongs to, for `separation`.
   Nearest(const detail::Search& search, bool identify)
       : search_(search),
+        group_(search),
         ranks_(search.k + (identify ? 1 : 0)),
         batch_(ranks_ <= Smallest<T>::few ? 384 : 4 * std::bit_ceil(ranks_)),
         index_mask_(!identify ? 0
                     : exact   ? 0xffffffff
                               : 0x1ff),
-        enough_(static_cast<T>(search.enough * search.enough)),
-        reach_(static_cast<T>(std::min<double>(search.reach * search.reach * (1 + 1e-6) + 2 * tiny,
+        enough_(static_cast<T>(search.enough * search.enough * (1 - leeway))),
+        reach_(static_cast<T>(std::min<double>(search.reach * search.reach * (1 + 1e-6 + leeway) + 2 * tiny,
                                                std::numeric_limits<T>::max()))),
         smallest_(ranks_),
         far_(3 * (batch_ + 2 * step)),
         keys_((batch_ + step + Smallest<T>::spare) * lanes) {
-    const std::optional<Box>& box = search.points->box();
-    for (std::size_t a = 0; a < 3; ++a) {
-      period_[a] = box ? (*box)[a] : std::numeric_limits<double>::infinity();
-    }
     make_room();
     const double radius = detail::typical_radius(search);
     typical_ = static_cast<T>(std::clamp<double>(2 * radius * radius, tiny, std::max(reach_, tiny)));
@@ -72,7 +70,13 @@ class Nearest {
   }
 
   bool find(const CellGrid& queries, std::size_t begin, std::size_t count) {
-    if (!load_group(queries, begin, count)) return false;
+    if (!group_.load(queries, begin, count)) return false;
+    doubtful_ = 0;
+    if (search_.half_length) {
+      const T half_length = static_cast<T>(*search_.half_length), error = group_.error_at(half_length);
+      half_length_ = half_length + error;
+      sure_half_length_ = half_length - error;
+    }
     smallest_.clear();
     kept_count_ = 0;
     worst_ = reach_;
@@ -89,27 +93,33 @@ class Nearest {
   /// The key of each lane's k-th neighbour; beyond the reach, only a key that is beyond it too.
   V key(std::size_t k) const { return hn::Load(d, smallest_.rank(k - 1)); }
 
+  bool any_in_reach(V key) const { return !hn::AllFalse(d, hn::Lt(key, hn::Set(d, reach_))); }
+  /// The distance that a key stands for, or one that is clearly beyond the reach.
+  V distance(V key) const { return hn::Sqrt(lesser(key, hn::Set(d, reach_))); }
+  V error(V distance) const { return group_.error(distance); }
+
+  /// The lanes with a point within rounding of an end of the cylinder, or two within rounding of a tie.
+  LaneSet doubtful() const { return doubtful_; }
+
   /// Of each lane's k-th neighbour: the squared distance across the line of sight, and the distance along it.
   HWY_INLINE void separation(std::size_t k, V& across, V& along) const {
     const auto index = hn::BitCast(hn::RebindToSigned<D>(), hn::And(key(k), index_bits()));
     V point[3], query[3];
     for (std::size_t a = 0; a < 3; ++a) {
       point[a] = hn::GatherIndex(d, kept_[a].data(), index);
-      query[a] = hn::Load(d, query_[a]);
+      query[a] = group_.queries(a);
     }
-    if (search_.midpoint) {
-      split_about_midpoint(point, query, across, along);
-    } else {
-      V delta[3];
-      for (std::size_t a = 0; a < 3; ++a) delta[a] = difference(point[a], query[a], period(a));
-      across = add_square(delta[1], hn::Mul(delta[0], delta[0]));
-      along = hn::Abs(delta[2]);
-    }
+    group_.split(point, query, across, along);
     across = hn::IfThenElse(hn::Eq(key(k), hn::Set(d, none)), key(k), across);
   }
 
  private:
   static constexpr T none = Smallest<T>::none, tiny = std::numeric_limits<T>::min();
+
+  /// The fraction by which float widens a limit on keys, so that rounding hides no point that matters. From
+  /// the smallest scale up, a distance is off by 1.2e-4 at most (see `Search::float_radius`), and so the keys
+  /// of two points by 4.8e-4 against each other.
+  static constexpr T leeway = exact ? 0 : 1e-3F;
 
   /// Without SIMD a group is one query, which is its own bounds, and whose radius is harder to guess.
   static constexpr bool single = lanes == 1;
@@ -117,70 +127,13 @@ class Nearest {
   static constexpr std::size_t step = single ? 64 : lanes;
 
   V index_bits() const { return hn::BitCast(d, hn::Set(du, index_mask_)); }
-  V period(std::size_t axis) const { return hn::Set(d, static_cast<T>(period_[axis])); }
-
-  static HWY_INLINE V difference(V a, V b, V period) {
-    if constexpr (!exact) return hn::Sub(a, b);
-    const V apart = hn::Abs(hn::Sub(a, b));
-    return lesser(apart, hn::Sub(period, apart));
-  }
-
-  /// Never fused in double, which must round alike on every target.
-  static HWY_INLINE V add_square(V x, V sum) {
-    return exact ? hn::Add(hn::Mul(x, x), sum) : hn::MulAdd(x, x, sum);
-  }
-
-  /// The cross product keeps the small distance across a pair that lies along the line of sight. A pair whose
-  /// midpoint is the observer counts as lying across it.
-  HWY_INLINE void split_about_midpoint(const V (&point)[3], const V (&query)[3], V& across, V& along) const {
-    V delta[3], sight[3];
-    for (std::size_t a = 0; a < 3; ++a) {
-      delta[a] = hn::Sub(point[a], query[a]);
-      sight[a] = hn::Add(hn::Add(point[a], query[a]), hn::Set(d, static_cast<T>(exact ? 0 : 2 * centre_[a])));
-    }
-    V dot = hn::Zero(d), cross = dot, length = dot, square = dot;
-    for (std::size_t a = 0; a < 3; ++a) {
-      const std::size_t b = (a + 1) % 3;
-      dot = hn::Add(dot, hn::Mul(delta[a], sight[a]));
-      cross = add_square(hn::Sub(hn::Mul(delta[a], sight[b]), hn::Mul(delta[b], sight[a])), cross);
-      length = add_square(sight[a], length);
-      square = add_square(delta[a], square);
-    }
-    const auto defined = hn::Gt(length, hn::Zero(d));
-    across = hn::IfThenElse(defined, hn::Div(cross, length), square);
-    along = hn::IfThenElseZero(defined, hn::Div(hn::Abs(dot), hn::Sqrt(length)));
-  }
-
-  /// Spare lanes repeat the first query.
-  bool load_group(const CellGrid& queries, std::size_t begin, std::size_t count) {
-    double radius = 0;
-    for (std::size_t a = 0; a < 3; ++a) {
-      const double* from = queries.coordinates(a).data() + begin;
-      const V offsets = load_coordinates(d, from, *from);
-      const V filled = hn::IfThenElse(hn::FirstN(d, count), offsets, hn::Set(d, exact ? *from : 0));
-      const double low = hn::GetLane(hn::MinOfLanes(d, filled)),
-                   high = hn::GetLane(hn::MaxOfLanes(d, filled));
-      centre_[a] = (exact ? 0 : *from) + (low + high) / 2;
-      const V first = hn::Set(d, static_cast<T>(exact ? *from : *from - centre_[a]));
-      hn::Store(hn::IfThenElse(hn::FirstN(d, count), load_coordinates(d, from, centre_[a]), first), d,
-                query_[a]);
-      slack_[a] = 1e-15 * (std::abs(centre_[a]) + (std::isinf(period_[a]) ? 0 : period_[a]));
-      half_[a] = static_cast<T>((high - low) / 2 * (1 + 1e-6) + slack_[a]);
-      radius += static_cast<double>(half_[a]) * half_[a];
-    }
-    if (exact) return true;
-    if (search_.midpoint) {
-      // Near the observer, the direction to a midpoint is a small difference of large offsets.
-      const double range = std::hypot(centre_[0], centre_[1], centre_[2]);
-      if (!(range > 2 * std::sqrt(radius) + search_.reach && range < 1e9)) return false;
-    }
-    return std::sqrt(radius) <= search_.float_radius;
-  }
+  static HWY_INLINE V difference(V a, V b, V period) { return QueryGroup<T>::difference(a, b, period); }
+  static HWY_INLINE V add_square(V x, V sum) { return QueryGroup<T>::add_square(x, sum); }
 
   /// Squared, as are all radii here. Too large a one costs far more than another shell does.
   T first_radius() const {
-    const T size =
-        half_[0] * half_[0] + half_[1] * half_[1] + (search_.half_length ? 0 : half_[2] * half_[2]);
+    const T* half = group_.half;
+    const T size = half[0] * half[0] + half[1] * half[1] + (search_.half_length ? 0 : half[2] * half[2]);
     const T guess = std::max(recent_radius_ * (single ? T{1.6} : T{1.4}), size / 64);
     return std::min(guess > typical_ * T{1e-12} ? guess : typical_, reach_);
   }
@@ -190,10 +143,10 @@ class Nearest {
     const V bound = hn::Load(d, bound_), radius = hn::Mul(hn::Sqrt(bound), hn::Set(d, T{1.00001}));
     const auto open = hn::Gt(bound, hn::Set(d, std::max(inner, enough_)));
     for (std::size_t a = 0; a < (search_.half_length ? 2 : 3); ++a) {
-      const V query = hn::Load(d, query_[a]);
+      const V query = group_.queries(a);
       const V low = hn::IfThenElse(open, hn::Sub(query, radius), hn::Set(d, none));
       const V high = hn::IfThenElse(open, hn::Add(query, radius), hn::Set(d, -none));
-      const double origin = exact ? 0 : centre_[a], margin = 1e-5 * half_[a] + slack_[a];
+      const double origin = exact ? 0 : group_.centre[a], margin = 1e-5 * group_.half[a] + group_.slack[a];
       region.low[a] = std::max(region.low[a], origin + hn::GetLane(hn::MinOfLanes(d, low)) - margin);
       region.high[a] = std::min(region.high[a], origin + hn::GetLane(hn::MaxOfLanes(d, high)) + margin);
     }
@@ -203,11 +156,11 @@ class Nearest {
     Region region;
     const double radius = std::sqrt(outer);
     for (std::size_t a = 0; a < 3; ++a) {
-      const double margin = a == 2 ? search_.half_length.value_or(radius) : radius;
-      const double half = (half_[a] + margin) * (1 + 1e-5) + slack_[a];
-      if (!exact && 2 * half >= period_[a]) return false;
-      region.low[a] = centre_[a] - half;
-      region.high[a] = centre_[a] + half;
+      const double margin = a == 2 && search_.half_length ? half_length_ : radius;
+      const double half = (group_.half[a] + margin) * (1 + 1e-5) + group_.slack[a];
+      if (!exact && 2 * half >= group_.period[a]) return false;
+      region.low[a] = group_.centre[a] - half;
+      region.high[a] = group_.centre[a] + half;
     }
     if (inner >= 0) narrow_to_open_lanes(inner, region);
     if constexpr (exact) {
@@ -256,16 +209,16 @@ class Nearest {
       from[a] = search_.points->coordinates(a).data();
       to_near[a] = &kept_[a][kept_count_];
       to_far[a] = far(a);
-      half[a] = hn::Set(d, half_[a]);
-      centre[a] = hn::Set(d, static_cast<T>(exact ? centre_[a] : 0));
-      periods[a] = period(a);
+      half[a] = hn::Set(d, group_.half[a]);
+      centre[a] = hn::Set(d, static_cast<T>(exact ? group_.centre[a] : 0));
+      periods[a] = group_.periods(a);
     }
-    const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
+    const V half_length = hn::Set(d, half_length_);
     const std::size_t batch = batch_;
     std::size_t near_count = 0, far_count = 0;
     for (GridRun *run = &runs_[next_run], *last = &runs_.back(); run <= last; ++run) {
-      const double origin[3] = {centre_[0] - run->shift[0], centre_[1] - run->shift[1],
-                                centre_[2] - run->shift[2]};
+      const double origin[3] = {group_.centre[0] - run->shift[0], group_.centre[1] - run->shift[1],
+                                group_.centre[2] - run->shift[2]};
       V x[3], gap[3];
       const auto load_square = [&](std::size_t i) HWY_ATTR {
 #pragma GCC unroll 3
@@ -339,14 +292,14 @@ class Nearest {
     HWY_ALIGN T terms[4][lanes];
     V length = hn::Zero(d), periods[3];
     for (std::size_t a = 0; a < 3; ++a) {
-      const V query = hn::Load(d, query_[a]);
+      const V query = group_.queries(a);
       hn::Store(compress(d, expanded ? hn::Mul(query, hn::Set(d, -2)) : query, is_open), d, terms[a]);
       length = add_square(query, length);
-      periods[a] = period(a);
+      periods[a] = group_.periods(a);
     }
     hn::Store(compress(d, expanded ? hn::MulSub(length, shrink, bound) : hn::Neg(bound), is_open), d,
               terms[3]);
-    const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
+    const V half_length = hn::Set(d, half_length_);
 
     // Two vectors at a time, so that neither waits for its own minimum.
     std::size_t kept = kept_count_;
@@ -387,12 +340,17 @@ class Nearest {
     if (count == 0) return true;
     if (index_mask_ != 0 && kept_count_ + count > index_mask_) return false;
     const T *x = &kept_[0][kept_count_], *y = &kept_[1][kept_count_], *z = &kept_[2][kept_count_];
-    const V query[3] = {hn::Load(d, query_[0]), hn::Load(d, query_[1]), hn::Load(d, query_[2])};
-    const V periods[3] = {period(0), period(1), period(2)}, bits = index_bits();
-    const V half_length = hn::Set(d, static_cast<T>(search_.half_length.value_or(0)));
+    const V query[3] = {group_.queries(0), group_.queries(1), group_.queries(2)};
+    const V periods[3] = {group_.periods(0), group_.periods(1), group_.periods(2)}, bits = index_bits();
+    const V half_length = hn::Set(d, half_length_);
     T* const keys = keys_.data();
+    V farthest = hn::Zero(d);  // Along the line of sight, of the points that are taken to be in the cylinder
     const auto key_of = [&](std::size_t i, T least) HWY_ATTR {
       const V point[3] = {hn::Set(d, x[i]), hn::Set(d, y[i]), hn::Set(d, z[i])};
+      if constexpr (cylinder && !exact) {
+        const V along = hn::Abs(hn::Sub(query[2], point[2]));
+        farthest = greater(farthest, hn::IfThenElseZero(hn::Le(along, half_length), along));
+      }
       return keys_between<cylinder>(query, point, periods, half_length, hn::Set(d, least));
     };
     if (cylinder || index_mask_ == 0) {
@@ -405,58 +363,64 @@ class Nearest {
       }
       kept_count_ += count;
     }
+    if (cylinder && !exact) doubtful_ |= lanes_of(d, hn::Ge(farthest, hn::Set(d, sure_half_length_)));
     smallest_.insert(keys, count);
     const V reach = hn::Set(d, reach_);
-    const V bound = lesser(hn::Or(lesser(key(search_.k), reach), bits), reach);
+    const V last = hn::Or(lesser(key(search_.k), reach), bits);
+    // A point just beyond the last may change places with it in double, so it must be seen too.
+    const V bound = lesser(index_mask_ == 0 ? last : hn::Mul(last, hn::Set(d, 1 + leeway)), reach);
     hn::Store(bound, d, bound_);
     worst_ = hn::GetLane(hn::MaxOfLanes(d, bound));
     return true;
   }
 
-  /// Keys that differ in their index alone may be in the wrong order. Their lanes are ranked again.
+  /// Keys that differ by no more than their index and their rounding may be in the wrong order. Their lanes
+  /// are ranked again.
   void settle_ties() {
     const V bits = index_bits(), enough = hn::Set(d, enough_), limit = hn::Or(hn::Set(d, reach_), bits);
+    const V radius = distance(hn::Load(d, bound_));
+    const V margin = hn::Mul(hn::Mul(radius, hn::Set(d, 5)), error(radius));
     auto tied = hn::FirstN(d, 0);
     for (std::size_t k = 1; k <= search_.k; ++k) {
-      const V rounded_up = hn::Or(key(k), bits);
+      const V rounded_up = hn::Or(key(k), bits), next = hn::AndNot(bits, key(k + 1));
       const auto matters = hn::And(hn::Gt(rounded_up, enough), hn::Le(rounded_up, limit));
-      tied = hn::Or(tied, hn::And(matters, hn::Le(key(k + 1), rounded_up)));
+      tied = hn::Or(tied, hn::And(matters, hn::Le(next, hn::Add(rounded_up, margin))));
     }
-    if (hn::AllFalse(d, tied)) return;
-    HWY_ALIGN T flags[lanes];
-    hn::Store(hn::IfThenElseZero(tied, hn::Set(d, 1)), d, flags);
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      if (flags[lane] != 0) rank_exactly(lane);
-    }
+    for (LaneSet left = lanes_of(d, tied); left != 0; left &= left - 1) rank_again(std::countr_zero(left));
   }
 
-  /// The squared distance along the line of sight between a kept point and a lane's query.
-  double along_midpoint(std::size_t kept, std::size_t lane) const {
-    double dot = 0, length = 0;
-    for (std::size_t a = 0; a < 3; ++a) {
-      const double point = kept_[a][kept], query = query_[a][lane];
-      const double sight = point + query + (exact ? 0 : 2 * centre_[a]);
-      dot += (point - query) * sight;
-      length += sight * sight;
-    }
-    return length > 0 ? dot * dot / length : 0;
-  }
-
-  HWY_NOINLINE void rank_exactly(std::size_t lane) {
+  /// Lists the kept points within a lane's bound, nearest first.
+  void list_neighbours(std::size_t lane) {
     ranking_.clear();
     const T limit = bound_[lane] * T{1.00001};
     for (std::size_t i = 0; i < kept_count_; ++i) {
-      T delta[3];
+      T square = 0;
       for (std::size_t a = 0; a < 3; ++a) {
-        delta[a] = std::abs(kept_[a][i] - query_[a][lane]);
-        if constexpr (exact) delta[a] = std::min(delta[a], period_[a] - delta[a]);
+        T delta = std::abs(kept_[a][i] - group_.position[a][lane]);
+        if constexpr (exact) delta = std::min(delta, group_.period[a] - delta);
+        square += delta * delta;
       }
-      const T across = delta[0] * delta[0] + delta[1] * delta[1], square = across + delta[2] * delta[2];
       if (!(square <= limit)) continue;
-      ranking_.push_back(
-          {{square, search_.midpoint ? along_midpoint(i, lane) : delta[2], across}, static_cast<Bits>(i)});
+      V across = hn::Zero(d), along = across;
+      if constexpr (exact) {  // Float leaves true ties to double
+        const V point[3] = {hn::Set(d, kept_[0][i]), hn::Set(d, kept_[1][i]), hn::Set(d, kept_[2][i])};
+        V query[3];
+        for (std::size_t a = 0; a < 3; ++a) query[a] = hn::Set(d, group_.position[a][lane]);
+        group_.split(point, query, across, along);
+      }
+      ranking_.push_back({{square, hn::GetLane(along), hn::GetLane(across)}, i});
     }
     detail::sort_ranking(ranking_);
+  }
+
+  HWY_NOINLINE void rank_again(std::size_t lane) {
+    list_neighbours(lane);
+    for (std::size_t r = 1; !exact && r <= search_.k && r < ranking_.size(); ++r) {
+      const double square = ranking_[r].first[0], far = std::sqrt(square);
+      const double gap = far - std::sqrt(ranking_[r - 1].first[0]);
+      if (square > enough_ && gap <= 2 * group_.error_at(static_cast<T>(far)))
+        doubtful_ |= LaneSet{1} << lane;
+    }
     for (std::size_t r = 0; r < search_.k; ++r) {
       T key = none;
       if (r < ranking_.size()) {
@@ -468,18 +432,17 @@ class Nearest {
   }
 
   const detail::Search search_;
+  QueryGroup<T> group_;
   const std::size_t ranks_, batch_;
   const Bits index_mask_;
   const T enough_, reach_;
   T typical_, recent_radius_ = 0;
-  double period_[3];
 
-  // The group.
-  alignas(64) T query_[3][lanes];
-  alignas(64) T bound_[lanes];  // A key above this is of no use to the lane
-  T worst_;                     // The largest bound
-  double centre_[3], slack_[3];
-  T half_[3];
+  // The search around the current group.
+  alignas(64) T bound_[lanes];                // A key above this is of no use to the lane
+  T worst_;                                   // The largest bound
+  T half_length_ = 0, sure_half_length_ = 0;  // The cylinder's, plus and minus its rounding
+  LaneSet doubtful_ = 0;
   Smallest<T> smallest_;
   std::vector<T> kept_[3];  // The points that are offered, and that the indices refer to
   std::size_t kept_count_ = 0;

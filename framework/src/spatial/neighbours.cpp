@@ -37,10 +37,9 @@ bool exists(std::int64_t k, const CellGrid& points) {
   return static_cast<std::size_t>(k) <= points.size();
 }
 
-/// The offsets of a query and a point at separation s are each rounded by 2^-24 of their length, so s is off
-/// by at most 2^-24 (2 radius + s), and by 2^-22 s more from the arithmetic and the rounding of the scale.
+/// The wider a group of queries is against the scales, the more of them float would leave in doubt.
 double float_radius(double smallest, double largest, Precision precision) {
-  if (precision == Precision::always_double || smallest < 1e-9 || largest > 1e9) return -1;
+  if (precision == Precision::always_double || smallest < 1e-7 || largest > 1e9) return -1;
   return std::min(5 * largest, 800 * smallest);
 }
 

@@ -20,6 +20,7 @@ struct Search {
   /// If set, only points this near along the line of sight count, and distance is measured across it.
   std::optional<double> half_length{};
   /// Float serves queries that are no further than this from the centre of their group; negative for never.
+  /// It may be up to 800 times the smallest scale, which float then resolves to 1.2e-4.
   double float_radius = -1;
   /// Whether separations are split about the direction to each pair's midpoint; not with `half_length`.
   bool midpoint = false;

@@ -22,40 +22,23 @@ struct Case {
   Counts k;
   Lengths rp, pi;  // rp serves as r too
   GridLayout layout{};
-  bool has_ties = false;  // Float may then rank neighbours either way
 };
 
-Lengths stretched(Lengths scales, double change) {
-  const double largest = scales.back();
-  for (double& scale : scales) scale += change * std::min(1e-6 * largest, 1e-4 * scale);
-  return scales;
-}
-
-/// In double the counts must be exact. In float they must lie between those at scales moved by the accuracy.
 void expect_brute_force(Case c) {
   c.layout.keep_rows = true;
   const CellGrid points(c.points.positions(), c.points.box, c.layout);
   const CellGrid queries(c.queries.positions(), c.queries.box, c.layout);
   const BruteNeighbours brute(c.points, c.queries, c.layout.along);
-  const auto expected = [&](double change) {
-    const Lengths rp = stretched(c.rp, change), pi = stretched(c.pi, change);
-    return std::array{brute.spheres(c.k, rp), brute.cylinders(c.k, rp, pi), brute.split(c.k, rp, pi)};
-  };
+  const std::array expected{brute.spheres(c.k, c.rp), brute.cylinders(c.k, c.rp, c.pi),
+                            brute.split(c.k, c.rp, c.pi)};
   const auto measured = [&](Precision precision) {
     return std::array{count_knn(points, queries, c.k, std::vector(c.k.size(), c.rp), precision),
                       count_cylinder_knn(points, queries, c.k, c.rp, c.pi, precision),
                       count_split_knn(points, queries, c.k, c.rp, c.pi, precision)};
   };
-  const auto low = expected(-1), exact = expected(0), high = expected(1);
   for_each_simd_target([&] {
-    EXPECT_EQ(measured(Precision::always_double), exact);
-    const auto quick = measured(Precision::automatic);
-    for (std::size_t s = 0; s < (c.has_ties ? 2 : 3); ++s) {
-      for (std::size_t bin = 0; bin < quick[s].size(); ++bin) {
-        ASSERT_GE(quick[s][bin], low[s][bin]) << "statistic " << s << ", bin " << bin;
-        ASSERT_LE(quick[s][bin], high[s][bin]) << "statistic " << s << ", bin " << bin;
-      }
-    }
+    EXPECT_EQ(measured(Precision::always_double), expected);
+    EXPECT_EQ(measured(Precision::automatic), expected);
     const auto distances = knn_distances(points, queries, c.k);
     for (std::size_t i = 0; i < c.k.size(); ++i) {
       for (std::size_t row = 0; row < queries.size(); ++row) {
@@ -70,13 +53,65 @@ Catalog opened(Catalog catalog) {
   return catalog;
 }
 
-Catalog lattice(int per_side) {
+Catalog lattice(int per_side, double step = 1) {
   std::vector<std::array<double, 3>> positions;
   for (int i = 0; i < per_side * per_side * per_side; ++i) {
     const int x = i % per_side, y = i / per_side % per_side, z = i / per_side / per_side;
-    positions.push_back({1.0 * x, 1.0 * y, 1.0 * z});
+    positions.push_back({step * x, step * y, step * z});
   }
-  return catalog_of(positions, cube(per_side));
+  return catalog_of(positions, cube(per_side * step));
+}
+
+using Position = std::array<double, 3>;
+
+/// The place at the given distances from `query` across and along the line of sight, which is z or else runs
+/// to the midpoint of the two.
+Position displaced(const Position& query, double across, double along, double angle, LineOfSight los) {
+  Position place = query, sight{0, 0, 1};
+  for (int pass = 0; pass < 8; ++pass) {
+    if (los == LineOfSight::midpoint) {
+      const double length = std::hypot(place[0] + query[0], place[1] + query[1], place[2] + query[2]);
+      for (std::size_t a = 0; a < 3; ++a) sight[a] = (place[a] + query[a]) / length;
+    }
+    const double c = std::cos(angle), s = std::sin(angle);
+    const Position normal{c * sight[2], s * sight[2], -c * sight[0] - s * sight[1]};
+    const double length = std::hypot(normal[0], normal[1], normal[2]);
+    for (std::size_t a = 0; a < 3; ++a) place[a] = query[a] + along * sight[a] + across * normal[a] / length;
+  }
+  return place;
+}
+
+/// Each query has one thing that float cannot decide, so that no doubt hides another: a neighbour at one of
+/// the radii, of the rp or of the pi, or two at one distance. They miss by a fraction between 1e-10 and 1e-6.
+/// The queries fill a corner of a box, or lie far from the observer.
+Case close_calls(LineOfSight los, unsigned seed) {
+  std::mt19937 engine(seed);
+  const auto between = [&](double low, double high) { return low + (high - low) * (engine() * 0x1p-32); };
+  const auto either_sign = [&](double x) { return engine() % 2 ? x : -x; };
+  const auto box = los == LineOfSight::axis ? std::optional(cube(100)) : std::nullopt;
+  const Position corner = box ? Position{} : Position{300, -200, 400};
+  Case c{{}, {}, {1, 2, 3}, {0.1, 0.7, 1.3, 3.1}, {0.2, 0.9, 2.9}};
+  std::vector<Position> points, queries(160);
+  for (std::size_t i = 0; Position & query : queries) {
+    for (std::size_t a = 0; a < 3; ++a) query[a] = corner[a] + between(0, 17);
+    const auto add = [&](double across, double along) {
+      points.push_back(displaced(query, across, either_sign(along), between(0, 6.3), los));
+      for (double& x : points.back()) x = box ? wrap(x, 100) : x;
+    };
+    const auto add_at = [&](double r, double angle) { add(r * std::sin(angle), r * std::cos(angle)); };
+    const double nearly = 1 + either_sign(std::pow(10, between(-10, -6))), free = between(0.1, 1.5);
+    const std::size_t kind = i++ % 4;
+    if (kind == 0) add_at(nearly * c.rp[engine() % 4], free);
+    if (kind == 1) add(nearly * c.rp[engine() % 4], free);
+    if (kind == 2) add(free, nearly * c.pi[engine() % 3]);
+    if (kind == 3) {
+      add_at(free, 0.1);
+      add_at(nearly * free, 1.4);
+    }
+  }
+  c.points = catalog_of(points, box);
+  c.queries = catalog_of(queries, box);
+  return c;
 }
 
 TEST(Neighbours, MatchBruteForceOnRandomCases) {
@@ -98,6 +133,39 @@ TEST(Neighbours, MatchBruteForceOnRandomCases) {
     c.pi = {pi / 10, pi / 2, pi};
     c.layout = {.along = static_cast<Axis>(seed % 3), .column_width = seed % 4 ? 0 : between(0.3, 30)};
     expect_brute_force(c);
+  }
+}
+
+TEST(Neighbours, MatchBruteForceWithinAFloatsRoundingOfScalesAndTies) {
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    SCOPED_TRACE(seed);
+    Case c = close_calls(LineOfSight::axis, seed);
+    c.k.resize(1 + seed % 3);  // The last rank's rival is one that the search need not keep
+    expect_brute_force(c);
+    const CellGrid points(c.points.positions(), c.points.box), queries(c.queries.positions(), c.queries.box);
+    const Counts expected = BruteNeighbours(c.points, c.queries).spheres({1, 2}, c.rp);
+    const std::vector<std::array<std::int64_t, 2>> pairs{{0, 1}, {2, 1}};
+    for_each_simd_target([&] {
+      EXPECT_EQ(count_joint_knn(points, points, queries, pairs, c.rp, Precision::automatic), expected);
+    });
+  }
+}
+
+TEST(Neighbours, MatchBruteForceWithinAFloatsRoundingAboutTheMidpoint) {
+  constexpr LineOfSight los = LineOfSight::midpoint;
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    SCOPED_TRACE(seed);
+    Case c = close_calls(los, seed);
+    c.k.resize(1 + seed % 3);
+    const CellGrid points(c.points.positions(), {}), queries(c.queries.positions(), {});
+    const BruteNeighbours brute(c.points, c.queries, std::nullopt);
+    const Counts split = brute.split(c.k, c.rp, c.pi), cylinders = brute.cylinders(c.k, c.rp, c.pi);
+    for_each_simd_target([&] {
+      for (const Precision precision : {Precision::automatic, Precision::always_double}) {
+        EXPECT_EQ(count_split_knn(points, queries, c.k, c.rp, c.pi, precision, los), split);
+        EXPECT_EQ(count_cylinder_knn(points, queries, c.k, c.rp, c.pi, precision, los), cylinders);
+      }
+    });
   }
 }
 
@@ -149,9 +217,11 @@ TEST(Neighbours, MatchBruteForceAcrossEmptyRegionsOfOpenGeometry) {
 
 TEST(Neighbours, MatchBruteForceOnALatticeWhereDistancesTieAndFallOnTheScales) {
   for (const int side : {4, 7}) {
-    expect_brute_force(
-        {lattice(side), lattice(side), {1, 2, 5, 6, 7, 8, 30}, {0, 1, 1.25, 2}, {0, 1, 2}, {}, true});
+    expect_brute_force({lattice(side), lattice(side), {1, 2, 5, 6, 7, 8, 30}, {0, 1, 1.25, 2}, {0, 1, 2}});
   }
+  // With this step, the distances that should be equal differ in their last bits.
+  const Catalog inexact = lattice(9, 0.1);
+  expect_brute_force({inexact, inexact, {2, 4, 7, 8}, {0.05, 0.1, std::sqrt(0.02), 0.2}, {0.05, 0.1, 0.2}});
   const CellGrid grid(lattice(4).positions(), cube(4));
   for_each_simd_target([&] {
     EXPECT_EQ(
@@ -165,9 +235,9 @@ TEST(Neighbours, CoincidentPointsAreDistinctObjects) {
   positions.resize(1000, {1, 1, 2.5});
   const Catalog points = catalog_of(positions, cube(10));
   const Catalog some = catalog_of({positions.begin() + 680, positions.begin() + 720}, cube(10));
-  expect_brute_force({points, some, {1, 2, 10}, {0.5, 2}, {0.5, 2}, {}, true});
-  expect_brute_force({points, some, {300, 301, 701}, {0, 2}, {0, 2}, {}, true});
-  expect_brute_force({points, uniform_catalog(50, cube(10), 1), {1, 10}, {2, 4}, {2, 4}, {}, true});
+  expect_brute_force({points, some, {1, 2, 10}, {0.5, 2}, {0.5, 2}});
+  expect_brute_force({points, some, {300, 301, 701}, {0, 2}, {0, 2}});
+  expect_brute_force({points, uniform_catalog(50, cube(10), 1), {1, 10}, {2, 4}, {2, 4}});
 }
 
 TEST(Neighbours, SmallSeparationsSurviveInALargeBox) {

@@ -1,7 +1,11 @@
 #include <gmock/gmock.h>
+#include <hwy/targets.h>
 
+#include <cstdlib>
 #include <filesystem>
 
+#include "spatial/simd_limit.hpp"
+#include "support/errors.hpp"
 #include "support/files.hpp"
 
 namespace cosmoloom::test {
@@ -24,6 +28,18 @@ TEST(Build, NeverTargetsTheProcessorThatItRunsOn) {
     EXPECT_THAT(read_bytes(file), testing::Not(testing::ContainsRegex("-m(arch|cpu|avx|sse|fma)|-xHost")))
         << file;
   }
+}
+
+TEST(Simd, AnEnvironmentVariableRulesOutTheBetterTargets) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    setenv("COSMOLOOM_SIMD", hwy::TargetName(target), 1);
+    limit_simd_from_environment();
+    EXPECT_EQ(hwy::SupportedAndGeneratedTargets().front(), target);
+  }
+  hwy::DisableTargets(0);
+  setenv("COSMOLOOM_SIMD", "MMX", 1);
+  EXPECT_REFUSED(limit_simd_from_environment(), "COSMOLOOM_SIMD is \"MMX\", but this processor has only");
+  unsetenv("COSMOLOOM_SIMD");
 }
 
 }  // namespace
