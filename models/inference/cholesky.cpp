@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace cosmoloom::models {
 namespace {
@@ -89,9 +90,13 @@ double Cholesky::chi2(std::vector<double> x) const {
 }
 
 double Cholesky::log_determinant() const {
-  double sum = 0;
-  for (std::size_t j = 0; j < size_; ++j) sum += 2 * std::log(lower_[j * size_ + j]);
-  return sum;
+  // A logarithm for each row would take a small matrix as long as its factorisation.
+  double sum = 0, product = 1;
+  for (std::size_t j = 0; j < size_; ++j) {
+    product *= lower_[j * size_ + j];
+    if (product < 1e-100 || product > 1e100) sum += std::log(std::exchange(product, 1));
+  }
+  return 2 * (sum + std::log(product));
 }
 
 std::vector<Eigenmode> eigenmodes(std::span<const double> matrix, std::size_t size) {

@@ -11,6 +11,20 @@ namespace {
 using ::testing::DoubleNear;
 using ::testing::Pointwise;
 
+TEST(Cholesky, FindsTheSingularRowOfALargeMatrixAndADeterminantBeyondTheRangeOfDouble) {
+  constexpr std::size_t size = 70;
+  std::vector<double> matrix(size * size);
+  for (std::size_t i = 0; i < size; ++i) matrix[i * (size + 1)] = 1e-30;
+  EXPECT_NEAR(Cholesky(matrix, size).log_determinant(), -30.0 * size * std::log(10), 1e-9);
+  matrix[3 * size + 51] = matrix[51 * size + 3] = 1e-30;
+  try {
+    const Cholesky singular(matrix, size);
+    FAIL() << "it was factorised";
+  } catch (const SingularMatrix& singular) {
+    EXPECT_EQ(singular.row, 51);
+  }
+}
+
 TEST(Eigenmodes, AreThoseOfTheCharacteristicPolynomial) {
   const auto modes = eigenmodes(std::vector<double>{2, 2, 2, 5}, 2);
   const double unit = 1 / std::sqrt(5.0);

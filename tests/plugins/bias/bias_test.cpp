@@ -6,6 +6,7 @@
 #include "support/errors.hpp"
 #include "support/pipeline.hpp"
 
+#include <cosmoloom/scalar.hpp>
 #include <cosmoloom/summary.hpp>
 
 #include <algorithm>
@@ -210,6 +211,30 @@ TEST(BiasPipeline, OnLargeScalesSigma8AndB1GiveKaisersPower) {
   const double f = std::pow(0.3, 0.55);
   EXPECT_NEAR(power.values[0] / usual.get<Summary>("linear_power").values[0], 4 + 4 * f / 3 + f * f / 5,
               0.05);
+}
+
+TEST(BiasFit, AnEmulatorKeepsTheCosmicVarianceOfAnIndependentModel) {
+  // The model's box is as large as the data's, so adding its variance halves chi2.
+  constexpr auto source =
+      R"({"outputs": ["direct", "emulated"], "parameters": {"b1": {"value": 0.5, "prior": [0, 1]}}, "nodes": {
+    "pk": {"type": "linear_spectrum", "cosmology": {"Omega_m": 0.3, "h": 0.7, "Omega_b": 0.05, "n_s": 0.96, "sigma8": 0.8}},
+    "linear": {"type": "gaussian_field", "spectrum": "@pk", "box": 200, "mesh": 8, "seed": 1},
+    "particles": {"type": "particle_mesh", "linear": "@linear", "redshift": 1, "steps": 2},
+    "components": {"type": "lagrangian_bias", "linear": "@linear", "particles": "@particles", "smoothing": 0},
+    "biases": {"type": "bias_parameters", "b1": "$b1"},
+    "weighted": {"type": "bias_weights", "components": "@components", "biases": "@biases"},
+    "tracers": {"type": "poisson_sample", "catalog": "@weighted", "density": 1e-4},
+    "measured": {"type": "power_spectrum", "catalog": "@tracers", "mesh": 8, "k": [0.02, 0.05, 0.08, 0.11]},
+    "covariance": {"type": "mock_covariance", "model": "@measured", "mocks": 20}, "data": {"type": "mock_data", "model": "@measured"},
+    "model": {"type": "bias_power", "components": "@components", "biases": "@biases", "k": [0.02, 0.05, 0.08, 0.11]},
+    "emulator": {"type": "polynomial_emulator", "model": "@model", "data": "@data", "covariance": "@covariance", "points": 100, "degree": 2},
+    "fast": {"type": "emulate", "emulator": "@emulator", "parameters": {"b1": "$b1"}},
+    "direct": {"type": "gaussian_likelihood", "model": "@model", "data": "@data", "covariance": "@covariance"},
+    "emulated": {"type": "gaussian_likelihood", "model": "@fast", "data": "@data", "covariance": "@covariance"}}})";
+  test::Pipeline shared(source), apart(source, {"nodes.model.independent=true"});
+  for (const char* fit : {"direct", "emulated"})
+    EXPECT_NEAR(apart.get<Scalar>(fit).value / shared.get<Scalar>(fit).value, 0.5, 0.01) << fit;
+  EXPECT_THAT(apart.messages(), testing::HasSubstr("holds no cosmic variance"));
 }
 
 }  // namespace
