@@ -28,7 +28,9 @@ struct JointBiasKnn {
     const auto fields = spheres.smoothed(context);
     const std::array tracers{fields->population(context[spheres.tracer.biases], context[spheres.density]),
                              fields->population(context[with], context[with_density])};
-    return spheres.predict(context, tracers, models::RankRows(context[k]));
+    Summary cdf = spheres.predict(context, tracers, models::RankRows(context[k]));
+    cdf.second_density = context[with_density];
+    return cdf;
   }
 };
 

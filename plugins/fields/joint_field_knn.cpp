@@ -9,6 +9,7 @@ namespace cosmoloom::fields {
 
 struct JointFieldKnn {
   static constexpr auto type = "joint_field_knn";
+  static constexpr int version = 2;
   static constexpr auto summary =
       "Predicts what joint_knn would measure on Poisson samples of two fields, or on a catalogue and a "
       "Poisson sample of a field.";
@@ -42,10 +43,11 @@ struct JointFieldKnn {
     const std::array tracers{
         first_tracer(context, mesh, rows),
         models::field_population(context[with_field], context[with_density], context[spheres.uniform_cells])};
-    if (objects == nullptr) return spheres.predict(context, mesh, tracers, rows, *context[density]);
-    Summary cdf = spheres.predict(context, mesh, tracers, rows,
-                                  static_cast<double>(objects->size()) / mesh.box.volume());
-    cdf.realisations = 1;  // The catalogue brings its noise
+    Summary cdf = spheres.predict(
+        context, mesh, tracers, rows,
+        objects != nullptr ? static_cast<double>(objects->size()) / mesh.box.volume() : *context[density]);
+    cdf.second_density = context[with_density];
+    if (objects != nullptr) cdf.realisations = 1;  // The catalogue brings its noise
     return cdf;
   }
 
