@@ -161,7 +161,7 @@ std::vector<Family> families() {
         {"power_spectrum", R"("field": "@deposited", "with_field": "@contrast")"},
         {"power_spectrum", weights + R"(, "with_field": "@contrast")"},
         {"component_spectra", R"("components": "@components")"},
-        {"bias_power", tracer + R"(, "shot_noise": 0.1)"},
+        {"bias_power", tracer + R"(, "shot_noise": 0.1, "independent": false)"},
         {"bias_power", tracer + R"(, "with": "@matter", "independent": true)"}},
        axes,
        1e-5},
@@ -175,7 +175,7 @@ std::vector<Family> families() {
       {tracer + R"(, "density": 0.03)",
        {{"bias_knn", R"("k": [1, 3], "r": [2, 3.1])"},
         {"joint_bias_knn", pairs_of_fields + R"(, "with": "@matter")"}},
-       {{mesh}, {mesh, R"("independent": true)"}},
+       {{mesh}, {mesh, R"("independent": true)"}, {mesh, R"("independent": false)"}},
        1e-6}};
 }
 
