@@ -63,7 +63,7 @@ def overhead() -> None:
 
 
 def numpy_likelihood() -> tuple[Callable[[Vector], float], Vector, Vector]:
-    """The same ln L, with the whitening folded into the coefficients; and the ends of the priors."""
+    """The same ln L, with the whitening folded into the emulator's directions; and the ends of the priors."""
     with h5py.File(INGREDIENTS) as file:
         data, covariance, emulator = (file["outputs"][name] for name in ("data", "covariance", "emulator"))
         kept = data["mask"][()].ravel() != 0
@@ -73,29 +73,40 @@ def numpy_likelihood() -> tuple[Callable[[Vector], float], Vector, Vector]:
         )
         whiten = np.linalg.inv(np.linalg.cholesky(total[np.ix_(kept, kept)]))
         white_data = whiten @ data["values"][()].ravel()[kept]
-        values = whiten @ emulator["values/coefficients"][()].reshape(-1, len(kept))[:, kept].T
-        coefficients = np.vstack([values, emulator["log_density/coefficients"][()]])
-        centre, density = emulator["region/centre"][()], data.attrs["number_density"]
-        to_ball = np.linalg.inv(np.linalg.cholesky(emulator["region/shape"][()].reshape(len(centre), -1)))
-        low, high, degree = (
-            emulator["lowest"][()],
-            emulator["highest"][()],
-            emulator["values/features"].attrs["degree"],
+        if "scales" in emulator:
+            raise SystemExit("the emulator fits the asinh of its bins, which this benchmark does not follow")
+        directions = whiten @ emulator["directions"][()][:, kept].T
+        anchor, density = emulator["anchor"][()], data.attrs["number_density"]
+        low, high = emulator["lowest"][()], emulator["highest"][()]
+        origin, rates = emulator["coordinates/origin"][()], emulator["coordinates/rates"][()]
+        (centre, to_ball), (warped_centre, to_frame) = (
+            (
+                emulator[f"{name}/centre"][()],
+                np.linalg.inv(np.linalg.cholesky(emulator[f"{name}/shape"][()].reshape(len(low), -1))),
+            )
+            for name in ("region", "coordinates")
         )
+        degree = max(emulator[f"{name}/features"].attrs["degree"] for name in ("values", "log_density"))
+        parts = [
+            emulator[f"{name}/coefficients"][()].reshape(-1, emulator[name].attrs["outputs"]).T
+            for name in ("values", "log_density")
+        ]
 
     terms: list[tuple[int, ...]] = [()]
     for order in range(degree):
         last = [term for term in terms if len(term) == order]
         terms += [(v, *term) for v in range(len(centre)) for term in last if not term or term[0] >= v]
     factors = np.array([[*term, *[len(centre)] * (degree - len(term))] for term in terms])
+    coefficients = np.vstack([np.pad(part, ((0, 0), (0, len(terms) - part.shape[1]))) for part in parts])
+    rates = np.where(rates == 0, 1e-100, rates)
 
     def log_likelihood(point: Vector) -> float:
-        x = to_ball @ (point - centre)
-        radius = max(1.0, float(np.sqrt(x @ x)))
-        fitted = coefficients @ np.append(x / radius, 1)[factors].prod(axis=1)
+        radius = max(1.0, float(np.linalg.norm(to_ball @ (point - centre))))
+        warped = np.expm1(rates * (centre + (point - centre) / radius - origin)) / rates
+        fitted = coefficients @ np.append(to_frame @ (warped - warped_centre), 1)[factors].prod(axis=1)
         if radius > 1:
-            fitted = coefficients[:, 0] + radius * (fitted - coefficients[:, 0])
-        residual = fitted[:-1] - white_data
+            fitted = anchor + radius * (fitted - anchor)
+        residual = directions @ fitted[:-1] - white_data
         return float(-(residual @ residual + ((np.exp(fitted[-1]) / density - 1) / 0.05) ** 2) / 2)
 
     return log_likelihood, low, high

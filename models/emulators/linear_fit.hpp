@@ -17,22 +17,18 @@ struct LinearModel {
   static LinearModel from_record(const Record& record, std::size_t variables);
 };
 
-/// A least-squares fit to noisy outputs. A NaN spoils only its own output.
-class LinearFit {
- public:
-  LinearFit(const Points& inputs, const std::vector<std::vector<double>>& outputs, Features features);
+/// A prediction is bound by loading the coefficients, which is quicker from whole cache lines.
+Buffer<double> aligned_copy(std::span<const double> numbers);
 
-  const LinearModel& model() const { return model_; }
+struct LinearFit {
+  LinearModel model;
   /// The covariance of the outputs about the fit: their noise, and whatever the features fail to follow.
-  const std::vector<double>& scatter() const { return scatter_; }
-  /// The share of the outputs' noise variance that is left in the fitted value at `x`.
-  double leverage(std::span<const double> x) const { return gram_.chi2(model_.features(x)); }
-
- private:
-  LinearModel model_;
-  Cholesky gram_;
-  std::vector<double> scatter_;
+  std::vector<double> scatter;
 };
+
+/// By least squares. A NaN spoils only its own output.
+LinearFit fit_linear(const Points& inputs, const std::vector<std::vector<double>>& outputs,
+                     Features features);
 
 /// Throws `BadInput` if such a fit is too large for the machine. Call it before its points are simulated.
 void require_room_for_fit(double points, double terms, double bins);

@@ -25,8 +25,8 @@ MatrixXf leading_components(const std::vector<std::vector<double>>& targets) {
     directions.push_back(std::move(direction));
     variance += value;
   }
-  const Eigen::MatrixXd centred = columns_of(targets).colwise() - columns_of({mean}).col(0);
-  const Eigen::MatrixXd components = columns_of(directions).transpose() * centred;
+  const MatrixXd centred = columns_of(targets).colwise() - columns_of({mean}).col(0);
+  const MatrixXd components = columns_of(directions).transpose() * centred;
   return (components * std::sqrt(static_cast<double>(directions.size()) / variance)).cast<float>();
 }
 

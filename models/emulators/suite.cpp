@@ -63,22 +63,17 @@ Emulator polynomial_through(const Points& design, const std::vector<Series>& res
     const Summary mean = mean_over(results[i]);
     inputs.push_back(region.to_ball(design[i]));
     values.push_back(mean.values);
-    if (mean.number_density) log_densities.push_back({std::log(*mean.number_density)});
+    log_densities.push_back(log_densities_of(mean));
     if (!mean.caveat.empty()) caveats.push_back(mean.caveat);
   }
-  const LinearFit fit(inputs, values, {degree});
-  Emulator emulator{{}, region, fit.model(), {}, mean_over(results[0])};
-  if (log_densities.size() == design.size())
-    emulator.log_density = LinearFit(inputs, log_densities, {degree}).model();
+  const LinearFit fit = fit_linear(inputs, values, {degree});
+  Emulator emulator{{}, region, fit.model, {}, mean_over(results[0])};
+  if (!log_densities[0].empty()) emulator.log_density = fit_linear(inputs, log_densities, {degree}).model;
   emulator.layout.caveat.clear();
-  emulator.layout.model_error = ModelError::of(fit.scatter());
-  for (const Parameter& parameter : parameters) {
-    emulator.names.push_back(parameter.name);
-    emulator.lowest.push_back(parameter.prior.min());
-    emulator.highest.push_back(parameter.prior.max());
-  }
+  emulator.layout.model_error = ModelError::of(fit.scatter);
+  emulator.set_parameters(parameters);
   emulator.report.set("simulations", static_cast<std::int64_t>(results[0].size()))
-      .set("misfit", deviations(fit.scatter(), values[0].size()))
+      .set("misfit", deviations(fit.scatter, values[0].size()))
       .set("caveat_share", static_cast<double>(caveats.size()) / static_cast<double>(design.size()))
       .set("caveat", caveats.empty() ? std::string() : caveats[0]);
   return emulator;

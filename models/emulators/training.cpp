@@ -4,316 +4,337 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
-#include "models/inference/annealing.hpp"
-#include "models/inference/derivatives.hpp"
-#include "models/inference/design.hpp"
-#include "models/inference/joined_error.hpp"
-#include "models/inference/residuals.hpp"
+#include "models/emulators/assessment.hpp"
+#include "models/emulators/emulator_fit.hpp"
+#include "models/emulators/search.hpp"
 #include "models/inference/sample_table.hpp"
 
 namespace cosmoloom::models {
 namespace {
 
-constexpr std::size_t most_rounds = 20, search_degree = 2;
-constexpr std::size_t least_points_per_term = 3;
-// A region holds this share of a search's posterior: the few farthest draws would make a curved one's far too
-// large to fit. Yet it must reach well past a Gaussian's tail. Noise in the fit's slopes, times the data's
-// residuals in all the bins, tilts the likelihood, and a longer lever keeps that small.
-constexpr double region_share = 0.99, region_tail = 1e-6;
+// The training reaches well past the posterior. Noise in the fit's slopes, times the data's residuals in all
+// the bins, tilts the likelihood, and a longer lever keeps that small. The search is widened by its own error
+// too.
+constexpr double search_temperature = 4, first_temperature = 6, least_temperature = 1.5,
+                 most_temperature = 16;
+constexpr std::size_t resamples = 16, posterior_draws = 2000;
+/// Points are added while any flaw is above its aim. If they run out, this many times the aim will do.
+constexpr double tolerance = 1.5;
 
-/// The evaluations that lie in one region, in its ball coordinates.
-struct TrainingSet {
-  Points inputs;
-  std::vector<std::vector<double>> values, log_densities;
+/// One way in which an emulator can be wrong.
+struct Flaw {
+  double excess;  ///< Over its aim, as a factor
+  std::string description;
+};
+
+/// An emulator, and what is known of it.
+struct Trial {
+  Emulator emulator;
+  ControlVariates control;
+  MatrixXd error{};  ///< Its own
+  Points posterior{};
+  double relative_error = 0;
+  PosteriorChange noise{}, truncation{};
+  std::optional<HeldOutCheck> check{};
+  double unusable = 0;  ///< The fraction of the held-out points that were turned down
+  std::vector<std::string> caveats{};
 };
 
 class Trainer {
  public:
   Trainer(const TrainingTask& task, const Random& random)
-      : task_(task), random_(random), data_alone_(task.data, task.covariance, {}) {}
+      : task_(task),
+        parameters_(task.model.parameters()),
+        network_(std::get_if<NetworkShape>(&task.form)),
+        degree_(network_ != nullptr ? std::nullopt : std::get<PolynomialShape>(task.form).degree),
+        random_(random),
+        examples_(task, random.stream("examples")),
+        lasting_(task) {}
 
   Emulator train() {
-    const std::size_t size = task_.parameters.size();
-    const std::size_t needed = least_points_per_term * terms_needed();
-    if (task_.points < needed) {
-      throw BadInput(
-          "this emulator needs at least {} points for {} parameters, not {}; raise \"points\" or make it "
-          "smaller",
-          needed, size, task_.points);
-    }
-    require_room_for_fit(static_cast<double>(task_.points), static_cast<double>(terms_needed()),
-                         static_cast<double>(task_.data.values.size()));
-    const std::size_t per_round = std::max(task_.points / 10, 10 * term_count(size, search_degree));
+    const std::size_t size = parameters_.size();
+    const std::size_t first = task_.points.value_or(
+        std::min(task_.max_points.value_or(SIZE_MAX),
+                 std::max({300 * size, 8 * least_terms(), network_ != nullptr ? 2000 : size})));
+    const std::size_t most =
+        task_.max_points.value_or(task_.points ? 4 * first : std::max(4000 * size, 4 * first));
+    require_feasible(first, most);
 
-    Points points = latin_design(task_.parameters, per_round, next_stream());
-    Ellipsoid region = Ellipsoid::around(points, task_.parameters);
-    std::size_t round = 0;
-    bool settled = false;
-    while (!settled && round < most_rounds) {
-      if (round++ > 0) points = region.draw(per_round, task_.parameters, next_stream());
-      simulate(points, fmt::format("searching, round {}", round));
-      const TrainingSet set = within(region, term_count(size, search_degree));
-      const LinearFit fit(set.inputs, set.values, {search_degree});
-      // The scatter about the fit counts as its error, which keeps the next region wide enough.
-      const Points plausible = explore(region, fit.model(), fit.scatter());
-      std::tie(region, settled) = next_region(region, points, fit, plausible);
+    const double widening = task_.widen * task_.widen;
+    const SearchResult found =
+        search(task_, search_temperature * widening, examples_, lasting_, next_stream());
+    temperature_ = first_temperature * widening;
+    examples_.use_mock_seeds(1);
+    add_batch(draw_from_posterior(task_, found.target, found.rough,
+                                  {first, search_temperature * widening, true}, next_stream()));
+    std::optional<Trial> trial(refit(found.rough, true));
+    // A seed serves several points only if that takes out much of their noise.
+    if (trial->control.mean_coefficient() > 0.5) examples_.use_mock_seeds(3);
+    for (;;) {
+      const bool spent = points_ >= most;
+      if (spent || worst_flaw(*trial).excess <= 1) check(*trial);
+      const double excess = worst_flaw(*trial).excess;
+      if (spent || excess <= 1) return finished(*trial, found);
+      // A narrower training suits a polynomial whose degree can rise no further, and a wider one has less
+      // noise.
+      if (truncation_flaw(*trial).excess > 1 &&
+          (degree_ ||
+           trial->emulator.values.features.degree == affordable_degree(size, static_cast<double>(most))))
+        temperature_ = std::max(least_temperature * widening, temperature_ / 1.6);
+      if (truncation_flaw(*trial).excess < 0.4 && network_ == nullptr)
+        temperature_ = std::min(most_temperature * widening, 2 * temperature_);
+      const double growth = std::clamp(1.2 * excess * excess - 1, 0.5, 1.5);
+      const std::size_t count =
+          std::min(most - points_, static_cast<std::size_t>(growth * static_cast<double>(points_)));
+      add_batch(draw_from_posterior(task_, target_with(trial->error), trial->emulator, {count, temperature_},
+                                    next_stream()));
+      trial.emplace(refit(Emulator(trial->emulator), false));
     }
-    region = region.scaled(task_.widen);
-    simulate(region.draw(task_.points, task_.parameters, next_stream()), "training");
-    Emulator emulator = fit_in(region);
-    emulator.report.set("rounds", static_cast<std::int64_t>(round)).set("settled", std::int64_t{settled});
-    emulator.report.set("evaluations", static_cast<std::int64_t>(evaluations_));
-    return emulator;
   }
 
  private:
   Random next_stream() { return Random(random_.bits(streams_++)); }
 
-  void simulate(const Points& points, std::string_view purpose) {
-    const auto results = task_.simulate(points, purpose);
-    evaluations_ += points.size();
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      if (!results[i] || is_empty_sample(*results[i])) continue;
-      require_same_bins(task_.data, "the data", *results[i], "the model");
-      data_alone_.require_defined(*results[i], describe(task_.parameters, points[i]));
-      examples_.emplace_back(points[i], results[i]);
-    }
+  Summary layout_with(const MatrixXd& error) const {
+    return lasting_.layout(*examples_.all().back().summary, error);
+  }
+  Target target_with(const MatrixXd& error) const {
+    return lasting_.target(*examples_.all().back().summary, error);
   }
 
-  TrainingSet within(const Ellipsoid& region, std::size_t terms) const {
-    TrainingSet set;
-    for (const auto& [point, summary] : examples_) {
-      if (region.radius_of(point) > 1) continue;
-      set.inputs.push_back(region.to_ball(point));
-      set.values.push_back(summary->values);
-      if (summary->number_density) set.log_densities.push_back({std::log(*summary->number_density)});
-    }
-    if (set.inputs.size() < 2 * terms) {
-      throw BadInput("only {} of the training points are possible, too few for a fit; narrow the priors",
-                     set.inputs.size());
-    }
-    return set;
+  /// The features of the smallest fit that could be made. A given degree is judged against the next.
+  std::size_t least_terms() const {
+    return network_ != nullptr ? term_count(parameters_.size(), 1) + network_->widths.back()
+                               : term_count(parameters_.size(), degree_.value_or(1) + 1);
   }
 
-  /// Draws from the posterior that a fitted model gives. They may lie a little outside its region, so that a
-  /// search can move.
-  Points explore(const Ellipsoid& region, const LinearModel& model, std::span<const double> error) {
-    const Residuals residuals(task_.data, task_.covariance, {.error = error});
-    const auto likelihood = [&](const Points& points) {
-      Likelihoods results(points.size());
-      parallel_for(points.size(), [&](std::size_t i) {
-        // Beyond that, a penalty rather than a wall, which a small region would leave no draw from the prior
-        // within.
-        const double radius = region.radius_of(points[i]), reach = 1.3;
-        std::vector<double> x = region.to_ball(points[i]);
-        for (double& coordinate : x) coordinate *= std::min(1.0, reach / radius);
-        const double chi2 = residuals.chi2(model(x)) + std::pow(30 * std::max(0.0, radius - reach), 2);
-        results[i] = std::make_shared<Scalar>(Scalar{-chi2 / 2});
-      });
-      return results;
+  void require_feasible(std::size_t first, std::size_t most) const {
+    if (most < first)
+      throw BadInput("\"max_points\" is {}, fewer than the {} \"points\" to begin with", most, first);
+    if (const std::size_t needed = 3 * least_terms(); first < needed) {
+      throw BadInput(
+          "this emulator needs at least {} points for {} parameters, not {}; raise \"{}\" or make it smaller",
+          needed, parameters_.size(), first, task_.points ? "points" : "max_points");
+    }
+    const auto points = static_cast<double>(first);
+    const bool chooses = network_ == nullptr && !degree_;
+    require_room_for_fit(
+        points,
+        static_cast<double>(
+            chooses ? term_count(parameters_.size(), affordable_degree(parameters_.size(), points))
+                    : least_terms()),
+        static_cast<double>(task_.data.values.size()));
+    const Residuals checked(task_.data, task_.covariance, {});
+  }
+
+  void add_batch(Points points) {
+    points_ += points.size();
+    examples_.add(with_probes(std::move(points), parameters_, next_stream()), temperature_,
+                  fmt::format("training, batch {}", ++batches_));
+  }
+
+  /// Each example's χ² above the least. The last emulator's is free of the example's noise, by which a weight
+  /// would bias the fit, so that is used unless it is plainly wrong.
+  std::vector<double> excesses_by(const Emulator& last, const Target& target) const {
+    const std::vector<Example>& all = examples_.all();
+    const auto chi2 = target.chi2_of(last);
+    std::vector<double> predicted(all.size()), offsets(all.size());
+    parallel_for(all.size(), [&](std::size_t i) {
+      predicted[i] = chi2(all[i].point);
+      offsets[i] = target.chi2(*all[i].summary, all[i].point) - predicted[i];
+    });
+    const auto quantile = [](std::vector<double> values, double share) {
+      std::ranges::sort(values);
+      return values[static_cast<std::size_t>(share * static_cast<double>(values.size()))];
     };
-    const std::size_t population = std::max<std::size_t>(400, 80 * task_.parameters.size());
-    return points_of(anneal({task_.parameters, likelihood}, population, next_stream(), [](double) {}));
-  }
-
-  /// Where to look next, given the posterior of a round's fit; and whether the search has settled.
-  std::pair<Ellipsoid, bool> next_region(const Ellipsoid& region, Points tried, const LinearFit& fit,
-                                         const Points& plausible) const {
-    const double outside = share_outside(region, plausible);
-    if (outside > 0.9) {
-      // The best fit lies beyond, and this posterior is narrow only because it is pressed against the limit.
-      tried.insert(tried.end(), plausible.begin(),
-                   plausible.begin() + static_cast<std::ptrdiff_t>(std::min(tried.size(), plausible.size())));
-      return {Ellipsoid::around(tried, task_.parameters).scaled(1.2), false};
+    const double usual = quantile(offsets, 0.5), least = quantile(predicted, 0.005);
+    const double margin = 3 * (quantile(offsets, 0.75) - quantile(offsets, 0.25));
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (std::abs(offsets[i] - usual) > margin + (predicted[i] - least) / 2)
+        predicted[i] += offsets[i] - usual;
     }
-    const Ellipsoid next = Ellipsoid::around(plausible, task_.parameters, region_share, region_tail);
-    if (next.size() < 0.75 * region.size() || outside > 0.02) return {next, false};
-    // It may have stalled because the polynomial is too poor to tell where the model fits.
-    const Ellipsoid closer = around_best(region);
-    return closer.size() < 0.9 * region.size() && is_poor(fit) ? std::pair(closer, false)
-                                                               : std::pair(next, true);
+    const double best = quantile(predicted, 0.01);
+    for (double& value : predicted) value -= best;
+    return predicted;
   }
 
-  /// For single evaluations, which have noise of their own.
-  Residuals direct_residuals() const {
-    return {task_.data, task_.covariance, ModelNoise::of(*examples_.back().second)};
-  }
-
-  bool is_poor(const LinearFit& fit) const { return direct_residuals().relative_size(fit.scatter()) > 2; }
-
-  /// Around the fifth of the region's evaluations that fit best, and any others that fit about as well as the
-  /// best.
-  Ellipsoid around_best(const Ellipsoid& region) const {
-    const Residuals residuals = direct_residuals();
-    std::vector<std::pair<double, std::vector<double>>> ranked;
-    for (const auto& [point, summary] : examples_) {
-      if (region.radius_of(point) <= 1) ranked.emplace_back(residuals.chi2(summary->values), point);
+  TrainingSet training_set(const Emulator& last, const Target& target) const {
+    std::vector<double> weights = excesses_by(last, target), sorted = weights;
+    std::ranges::sort(sorted);
+    const double plausible =
+        std::max(plausible_excess(parameters_.size(), temperature_), sorted[sorted.size() / 3]);
+    Points relevant;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      weights[i] = relevance(weights[i], plausible);
+      if (weights[i] >= 0.4) relevant.push_back(examples_.all()[i].point);
     }
-    std::ranges::sort(ranked);
-    const double allowed =
-        ranked[0].first + 30 + 6 * std::sqrt(2 * static_cast<double>(residuals.bins().size()));
-    Points best;
-    for (const auto& [chi2, point] : ranked) {
-      if (5 * best.size() < ranked.size() || best.size() < 3 * point.size() + 3 || chi2 < allowed)
-        best.push_back(point);
+    return {examples_, weights, Ellipsoid::around(relevant, parameters_, 0.998, 0.01), 1.15,
+            least_terms() + parameters_.size()};
+  }
+
+  /// What the degree after the last would change, if each changes less than the one before by a steady
+  /// factor.
+  Emulator with_next_degree(const EmulatorFit& fit, const Trial& trial, const Target& target) const {
+    const std::size_t top = fit.blocks();
+    if (degree_) return fit.emulator(top);
+    const auto size_of_change = [&](const Emulator& from, const Emulator& to) {
+      return target.residuals().relative_size(
+          numbers_of(mean_square_difference({&to, 1}, from, trial.posterior)));
+    };
+    const Emulator lower = fit.emulator(top - 1);
+    const double before = size_of_change(top > 2 ? fit.emulator(top - 2) : fit.emulator(1, 0), lower);
+    return fit.emulator(top, 1 + std::min(1.0, size_of_change(lower, trial.emulator) / (before + 1e-100)));
+  }
+
+  Trial refit(const Emulator& last, bool is_first) {
+    task_.progress("fitting", 0);
+    const Target plain = target_with({});
+    TrainingSet set = training_set(last, plain);
+    const ControlVariates control(task_, plain, last, set.examples, set.weights);
+    for (Index i = 0; i < set.weights.size(); ++i) {
+      set.values.col(i) = as_column(control.corrected(*set.examples[i]));
+      if (!set.examples[i]->mock)
+        set.weights[i] *= std::max(0.3, 1 - std::pow(control.mean_coefficient(), 2));
     }
-    return Ellipsoid::around(best, task_.parameters);
-  }
+    const std::size_t degree = network_ != nullptr ? 1
+                               : degree_
+                                   ? *degree_ + 1
+                                   : affordable_degree(parameters_.size(), effective_count(set.weights));
+    const EmulatorFit fit(task_, plain, examples_, set, layout_with({}),
+                          {.degree = degree, .network = network_}, next_stream());
+    const std::size_t blocks = degree_.value_or(fit.blocks());
+    Trial trial{fit.emulator(blocks), control};
+    std::vector<Emulator> noisy(resamples, trial.emulator), finer;
+    const Random signs = next_stream();
+    parallel_for(resamples, [&](std::size_t i) { noisy[i] = fit.resampled(blocks, Random(signs.bits(i))); });
 
-  static double share_outside(const Ellipsoid& region, const Points& points) {
-    const auto outside =
-        std::ranges::count_if(points, [&](const auto& point) { return region.radius_of(point) > 1; });
-    return static_cast<double>(outside) / static_cast<double>(points.size());
-  }
-
-  /// The features of the largest fit that will be made.
-  std::size_t terms_needed() const {
-    const std::size_t size = task_.parameters.size();
-    const auto* network = std::get_if<NetworkShape>(&task_.form);
-    return network != nullptr ? term_count(size, 1) + network->widths.back()
-                              : term_count(size, std::get<std::size_t>(task_.form) + 1);
-  }
-
-  Features features_for(const TrainingSet& set) {
-    const auto* network = std::get_if<NetworkShape>(&task_.form);
-    if (network == nullptr) return {std::get<std::size_t>(task_.form)};
-    std::vector<std::vector<double>> whitened;
-    for (const auto& values : set.values) whitened.push_back(data_alone_.whitened(values));
-    return {1, train_network(set.inputs, whitened, *network, next_stream(),
-                             [&](double share) { task_.progress("fitting the network", share); })};
-  }
-
-  Emulator fit_in(const Ellipsoid& region) {
-    const TrainingSet set = within(region, terms_needed());
-    const LinearFit fit(set.inputs, set.values, features_for(set));
-    const Features& features = fit.model().features;
-    Emulator emulator{{}, region, fit.model(), {}, *examples_.back().second};
-    for (const Parameter& parameter : task_.parameters) {
-      emulator.names.push_back(parameter.name);
-      emulator.lowest.push_back(parameter.prior.min());
-      emulator.highest.push_back(parameter.prior.max());
+    // Its error is a mean over the posterior, which in turn depends on that error if it is large.
+    const auto draw = [&](const MatrixXd& error) {
+      trial.posterior =
+          draw_from_posterior(task_, target_with(error), trial.emulator, {posterior_draws}, next_stream());
+      if (network_ == nullptr) finer = {with_next_degree(fit, trial, plain)};
+      trial.error = control.common_error() + mean_square_difference(noisy, trial.emulator, trial.posterior);
+      if (!finer.empty()) trial.error += mean_square_difference(finer, trial.emulator, trial.posterior);
+      trial.relative_error = plain.residuals().relative_size(numbers_of(trial.error));
+    };
+    draw({});
+    const auto& varying = lasting_.varying();
+    const bool has_moved = varying && varying->share_beyond(trial.posterior) > 0.1;
+    const bool measures = (is_first || has_moved) && lasting_.needs_box(*examples_.all().back().summary);
+    if (measures) {
+      lasting_.measure_box(draw_from_posterior(task_, target_with(trial.error), trial.emulator,
+                                               {500, 2 * task_.widen * task_.widen}, next_stream()),
+                           3, trial.emulator.coordinates->warp, random_.stream("box"));
     }
-    if (set.log_densities.size() == set.inputs.size())
-      emulator.log_density = LinearFit(set.inputs, set.log_densities, features).model();
+    if (measures || trial.relative_error > 0.15) draw(MatrixXd(trial.error));
+    const Target target = target_with(trial.error);
+    trial.noise = change_under(noisy, trial.emulator, target, trial.posterior);
+    if (!finer.empty()) trial.truncation = change_under(finer, trial.emulator, target, trial.posterior);
+    return trial;
+  }
 
-    // A polynomial's error shows against the next degree: over the whole region first, and then over the
-    // posterior that this gives. A network has no next degree, so its error is what the held-out evaluations
-    // show.
-    std::optional<LinearFit> finer;
-    if (features.layers.empty()) finer.emplace(set.inputs, set.values, Features{features.degree + 1});
-    std::vector<double> error;
-    Points posterior, probes = set.inputs;
-    for (int pass = 0; pass < (finer ? 2 : 1); ++pass) {
-      if (finer) error = error_against(fit, *finer, probes);
-      posterior = explore(region, fit.model(), error);
-      probes.clear();
-      for (const auto& point : posterior) probes.push_back(region.to_ball(point));
+  void check(Trial& trial) {
+    const std::size_t count = std::clamp<std::size_t>(points_ / 5, 100, 400);
+    Points points;
+    for (std::size_t i = 0; i < count; ++i)
+      points.push_back(trial.posterior[i * trial.posterior.size() / count]);
+    const std::size_t rejected = examples_.rejections().size();
+    const std::span<const Example> held_out = examples_.add(points, temperature_, "checking");
+    const std::size_t turned_down = examples_.rejections().size() - rejected;
+    if (2 * (held_out.size() + turned_down) < count || held_out.size() < parameters_.size() + 3)
+      throw BadInput("the model is empty or impossible in most of the emulator's posterior");
+    trial.unusable = static_cast<double>(turned_down) / static_cast<double>(count);
+    lasting_.take_stated_error(held_out);
+    const Target plain = target_with({});
+    trial.check = check_against(held_out, trial.control, trial.emulator, target_with(trial.error), plain,
+                                trial.posterior);
+    // A network has no next degree, so its error is what these evaluations show.
+    if (network_ != nullptr) trial.error = trial.check->trend + trial.control.common_error();
+    trial.relative_error = plain.residuals().relative_size(numbers_of(trial.error));
+    Caveats caveats;
+    for (const Example& example : held_out) caveats.add(example.summary->caveat, 1);
+    trial.caveats = caveats.warnings();
+  }
+
+  Flaw flaw_of(const PosteriorChange& change, const PosteriorChange& aim, std::string_view cause) const {
+    return {std::max(change.mean / aim.mean, change.width / aim.width),
+            fmt::format("{} moves {} by {:.2f} sigma, and a width by {:.0f}%", cause,
+                        parameters_[change.parameter].name, change.mean, 100 * change.width)};
+  }
+
+  Flaw truncation_flaw(const Trial& trial) const {
+    return flaw_of(trial.truncation, {.mean = 0.15, .width = 0.1}, "raising the emulator's degree");
+  }
+
+  Flaw worst_flaw(const Trial& trial) const {
+    const double error = std::max(trial.relative_error, trial.check ? trial.check->error : 0);
+    const double outside = share_outside(trial.emulator.region, trial.posterior) + trial.unusable +
+                           (lasting_.varying() ? lasting_.varying()->share_beyond(trial.posterior) / 5 : 0);
+    std::vector<Flaw> flaws{
+        flaw_of(trial.noise, {.mean = 0.08, .width = 0.06}, "the emulator's noise"),
+        truncation_flaw(trial),
+        {error / (0.5 / tolerance),
+         fmt::format("the emulator's error is {:.0f}% of the data's", 100 * error)},
+        {outside / 0.02,
+         fmt::format("{:.0f}% of the posterior lies where the emulator was not trained", 100 * outside)}};
+    for (std::size_t p = 0; trial.check && p < parameters_.size(); ++p) {
+      const double shift = std::abs(trial.check->shifts[p]);
+      flaws.push_back({(shift - 2 * trial.check->shift_noise) / 0.15,
+                       fmt::format("direct evaluations disagree with the emulator on {} by {:.2f} sigma",
+                                   parameters_[p].name, shift)});
     }
-    const TrainingSet held_out = residuals_at(posterior, emulator);
-    const LinearFit trend(held_out.inputs, held_out.values, {1});
-    const std::vector<double> seen =
-        mean_square(held_out.inputs, [&](const auto& x) { return trend.model()(x); });
+    for (Flaw& flaw : flaws) {
+      if (std::isnan(flaw.excess)) flaw.excess = HUGE_VAL;
+    }
+    return std::ranges::max(flaws, {}, &Flaw::excess);
+  }
 
-    Summary& layout = emulator.layout;
-    layout.model_error = ModelError::of(finer ? error_against(fit, *finer, held_out.inputs) : seen);
-    layout.realisations = 0;
-    layout.parts.clear();
-    layout.extras = {};
-    set_independence(layout, independence_of(*examples_.back().second));
-    layout.caveat = {};
-    Caveats caveats;  // The model's own, in the held-out evaluations
-    for (const auto& [point, summary] : examples_) caveats.add(summary->caveat, 1);
-    emulator.report.set("caveats", caveats.warnings());
-
-    const auto tests = static_cast<double>(held_out.inputs.size());
-    const double scatter = data_alone_.relative_size(trend.scatter());
-    const double noise = scatter * scatter * static_cast<double>(task_.parameters.size() + 1) / tests;
-    emulator.report.set("error", data_alone_.relative_size(layout.model_error->covariance));
-    emulator.report.set("held_out_error",
-                        std::sqrt(std::max(0.0, std::pow(data_alone_.relative_size(seen), 2) - noise)));
-    emulator.report.set("shifts", shifts_from(mean_of(held_out.values), posterior, error, emulator))
-        .set("shift_noise", scatter / std::sqrt(tests));
-    add_box_variance(*layout.model_error);
+  Emulator finished(const Trial& trial, const SearchResult& found) const {
+    Emulator emulator = trial.emulator;
+    emulator.layout = layout_with(trial.error);
+    emulator.varying_error = lasting_.varying();
+    std::string& reason = emulator.layout.unconverged;
+    if (const Flaw flaw = worst_flaw(trial); flaw.excess > tolerance) {
+      reason = fmt::format("{} after {} points; raise its \"max_points\"{}", flaw.description, points_,
+                           degree_ ? ", or leave out its \"degree\"" : ", or narrow the priors");
+    }
+    if (!found.settled)
+      reason = "the emulator's search for where the model fits the data did not settle; narrow the priors";
+    std::vector<std::string> notes;
+    if (!lasting_.note().empty()) notes.push_back(lasting_.note());
+    const auto count = [](std::size_t number) { return static_cast<std::int64_t>(number); };
+    emulator.report.set("rounds", count(found.rounds))
+        .set("settled", std::int64_t{found.settled})
+        .set("evaluations", count(examples_.evaluations()))
+        .set("points", count(points_))
+        .set("rejected", count(examples_.rejections().size()))
+        .set("degree", count(emulator.values.features.degree))
+        .set("directions", count(emulator.values.outputs - 1))
+        .set("shared_noise", trial.control.mean_coefficient())
+        .set("error", trial.relative_error)
+        .set("held_out_error", trial.check->error)
+        .set("noise", trial.noise.mean)
+        .set("width_noise", trial.noise.width)
+        .set("truncation", trial.truncation.mean)
+        .set("shifts", trial.check->shifts)
+        .set("shift_noise", trial.check->shift_noise)
+        .set("converged", std::int64_t{reason.empty()})
+        .set("caveats", trial.caveats)
+        .set("notes", notes);
     return emulator;
   }
 
-  /// No fit removes the sample variance of the model's box. It is taken at its mean over the held-out
-  /// evaluations, and so over the posterior.
-  void add_box_variance(ModelError& error) const {
-    std::vector<double> total(error.covariance.begin(), error.covariance.end());
-    for (const auto& [point, summary] : examples_) {
-      for (std::size_t i = 0; has_box_variance(*summary) && i < total.size(); ++i)
-        total[i] += summary->model_error->covariance[i] / static_cast<double>(examples_.size());
-    }
-    error = ModelError::of(std::move(total));
-  }
-
-  /// New evaluations less the emulator's predictions.
-  TrainingSet residuals_at(const Points& points, const Emulator& emulator) {
-    examples_.clear();
-    simulate(points, "checking");
-    TrainingSet set;
-    for (const auto& [point, summary] : examples_) {
-      set.inputs.push_back(emulator.region.to_ball(point));
-      std::vector<double>& residual = set.values.emplace_back(summary->values);
-      std::ranges::transform(residual, emulator.predict(point).values, residual.begin(), std::minus());
-    }
-    if (2 * set.inputs.size() < points.size())
-      throw BadInput("the model is empty or impossible in most of the emulator's posterior");
-    return set;
-  }
-
-  /// How far each mean would move, in standard deviations, were `offset` added to the emulator: to first
-  /// order, its covariance with the change in ln L. The posterior was drawn with `error`.
-  std::vector<double> shifts_from(const std::vector<double>& offset, const Points& posterior,
-                                  std::span<const double> error, const Emulator& emulator) const {
-    const Residuals residuals(task_.data, task_.covariance, {.error = error});
-    const std::vector<double> white_offset = residuals.whitened(offset);
-    Points rows = posterior;
-    for (auto& row : rows)
-      row.push_back(-dot(white_offset, residuals.whitened(emulator.predict(row).values)));
-    const std::vector<double> covariance = moments(rows).covariance;
-    const std::size_t size = task_.parameters.size();
-    std::vector<double> shifts;
-    for (std::size_t p = 0; p < size; ++p)
-      shifts.push_back(covariance[p * (size + 1) + size] / std::sqrt(covariance[p * (size + 2)]));
-    return shifts;
-  }
-
-  /// The mean of f fᵀ over the probes.
-  static std::vector<double> mean_square(const Points& probes,
-                                         FunctionRef<std::vector<double>(const std::vector<double>&)> f) {
-    std::vector<std::vector<double>> values;
-    for (const auto& x : probes) values.push_back(f(x));
-    auto [mean, square] = moments(values);
-    for (std::size_t i = 0; i < square.size(); ++i)
-      square[i] += mean[i / mean.size()] * mean[i % mean.size()];
-    return square;
-  }
-
-  /// The error of the fitted mean, averaged over the probes: the training noise that is left in it, and how
-  /// far it moves in a finer fit.
-  static std::vector<double> error_against(const LinearFit& fit, const LinearFit& finer,
-                                           const Points& probes) {
-    std::vector<double> error = mean_square(probes, [&](const std::vector<double>& x) {
-      std::vector<double> shift = finer.model()(x);
-      std::ranges::transform(shift, fit.model()(x), shift.begin(), std::minus());
-      return shift;
-    });
-    double leverage = 0;
-    for (const auto& x : probes) leverage += fit.leverage(x) / static_cast<double>(probes.size());
-    for (std::size_t i = 0; i < error.size(); ++i) error[i] += leverage * finer.scatter()[i];
-    return error;
-  }
-
   const TrainingTask& task_;
+  const std::vector<Parameter>& parameters_;
+  const NetworkShape* network_;
+  std::optional<std::size_t> degree_;
   Random random_;
-  Residuals data_alone_;
+  Examples examples_;
+  LastingNoise lasting_;
   std::uint64_t streams_ = 0;
-  std::size_t evaluations_ = 0;
-  std::vector<std::pair<std::vector<double>, std::shared_ptr<const Summary>>> examples_;
+  std::size_t points_ = 0, batches_ = 0;
+  double temperature_ = 1;
 };
 
 }  // namespace

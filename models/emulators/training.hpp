@@ -1,8 +1,9 @@
 #pragma once
 
 #include <cosmoloom/covariance.hpp>
+#include <cosmoloom/model.hpp>
 
-#include <memory>
+#include <optional>
 #include <string_view>
 #include <variant>
 
@@ -11,28 +12,41 @@
 
 namespace cosmoloom::models {
 
-/// The model at each point, each with a seed of its own; null where the point is impossible.
-using Simulate =
-    FunctionRef<std::vector<std::shared_ptr<const Summary>>(const Points&, std::string_view purpose)>;
+struct PolynomialShape {
+  std::optional<std::size_t> degree{};  ///< Else as high as the points allow
+};
+
+using EmulatorForm = std::variant<PolynomialShape, NetworkShape>;
 
 struct TrainingTask {
-  std::span<const Parameter> parameters;
-  Simulate simulate;
+  Model<Summary> model;
   FunctionRef<void(std::string_view task, double share)> progress;
   const Summary& data;
   const Covariance& covariance;
-  std::size_t points;                            ///< In the final region
-  double widen;                                  ///< That region's size over what the search found
-  std::variant<std::size_t, NetworkShape> form;  ///< A polynomial's degree, or a network
+  std::optional<double> density_error;      ///< Of the likelihood, as a fraction of the data's density
+  std::optional<std::size_t> points{};      ///< In the first batch after the search
+  std::optional<std::size_t> max_points{};  ///< In all such batches
+  double widen = 1;                         ///< A factor on the width of the training
+  EmulatorForm form{};
 };
 
-/// Starting from the priors, each round of a search fits a rough polynomial and narrows the region to where
-/// that fits the data. The emulator is then fitted in the last region, and tested on held-out evaluations
-/// drawn from its posterior.
+/// A search narrows the priors down to where the model fits the data. Batches of points are then drawn from a
+/// widened posterior, until neither the fit's noise nor its degree moves the posterior, and held-out
+/// evaluations agree with it. Where that fails, the emulator's layout says why in `unconverged`.
 ///
-/// Its report has "rounds", "settled" and "evaluations"; "error" and "held_out_error" in units of the data's
-/// error; and the "shifts" of the posterior's mean, in standard deviations, that the held-out evaluations
-/// imply, with their "shift_noise"; and the model's own "caveats" there.
+/// Its report has
+/// - "rounds" and "settled", of the search; "evaluations" in all; "points" in the batches; and "rejected",
+/// the
+///   points that were turned down by their expected density;
+/// - the fit's "degree" and number of "directions", and the "shared_noise": the mean coefficient of the
+/// control
+///   variates;
+/// - "error" and "held_out_error", in units of the data's error;
+/// - the largest move of a posterior mean, in standard deviations, by the fit's "noise" and by its
+/// "truncation",
+///   and the largest relative change of a width by that noise, "width_noise";
+/// - the "shifts" of the means that the held-out evaluations imply, with their "shift_noise";
+/// - "converged"; the model's own "caveats" in the posterior; and "notes" for the user.
 Emulator train_emulator(const TrainingTask& task, const Random& random);
 
 }  // namespace cosmoloom::models

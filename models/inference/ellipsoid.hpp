@@ -23,6 +23,7 @@ class Ellipsoid {
   static Ellipsoid least_around(const Points& points);
 
   Ellipsoid scaled(double factor) const;
+  const std::vector<double>& centre() const { return centre_; }
 
   /// Coordinates in which the region is the unit ball.
   std::vector<double> to_ball(std::span<const double> point) const;

@@ -194,15 +194,13 @@ Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, co
     if (pace.is_due()) reports.unfinished(history.table().samples);
   }
 
-  history.table().warn_of_caveats(reports);
+  Samples samples = history.table().finished(converged, reports);
   if (!converged) {
     reports.warning(
         fmt::format("the chains have not converged after {} steps: R-hat is {:.4g} and there are {:.0f} "
                     "effective samples; raise max_steps",
                     history.steps(), worst.r_hat, worst.effective_samples));
   }
-  Samples samples = history.table().samples;
-  samples.converged = converged;
   samples.extras.set("steps", static_cast<std::int64_t>(history.steps()));
   samples.extras.set("acceptance", acceptance / static_cast<double>(history.steps()));
   return samples;

@@ -258,11 +258,9 @@ Samples sample_nested(const Posterior& posterior, const NestedSettings& settings
     reports.progress("sampling", done / (done + left),
                      fmt::format("ln Z = {:.2f}", graveyard.log_evidence()));
   }
-  SampleTable table = graveyard.table(posterior.parameters, live);
-  table.warn_of_caveats(reports);
-  table.samples.converged = true;
-  table.samples.extras.set("evaluations", static_cast<std::int64_t>(replacer.evaluations()));
-  return std::move(table.samples);
+  Samples samples = graveyard.table(posterior.parameters, live).finished(true, reports);
+  samples.extras.set("evaluations", static_cast<std::int64_t>(replacer.evaluations()));
+  return samples;
 }
 
 }  // namespace cosmoloom::models

@@ -27,6 +27,14 @@ std::vector<std::string> Caveats::warnings() const {
   return lines;
 }
 
+std::pair<double, std::string> Caveats::commonest() const {
+  if (weights_.empty()) return {};
+  double weight = 0;
+  for (const auto& entry : weights_) weight += entry.second;
+  return {weight / total_weight_,
+          std::ranges::max_element(weights_, {}, [](const auto& entry) { return entry.second; })->first};
+}
+
 SampleTable::SampleTable(std::string sampler, std::span<const Parameter> parameters, const Scalar& example,
                          std::size_t chains)
     : samples{std::move(sampler)}, has_chi2_(example.detail("chi2").has_value()) {
@@ -49,6 +57,7 @@ SampleTable::SampleTable(std::string sampler, std::span<const Parameter> paramet
 void SampleTable::add(std::size_t index, const Walker& walker, double weight, bool may_merge) {
   Chain& chain = samples.chains[index];
   caveats_.add(walker.likelihood ? walker.likelihood->caveat : "", weight);
+  objections_.add(walker.likelihood ? walker.likelihood->unconverged : "", weight);
   if (may_merge && !chain.weights.empty() &&
       std::equal(walker.point.begin(), walker.point.end(),
                  &chain.values[chain.values.size() - samples.columns.size()])) {
@@ -65,8 +74,16 @@ void SampleTable::add(std::size_t index, const Walker& walker, double weight, bo
                                              : -2 * log_zero);
 }
 
-void SampleTable::warn_of_caveats(const SamplerReports& reports) const {
+Samples SampleTable::finished(bool converged, const SamplerReports& reports) const {
   for (const std::string& warning : caveats_.warnings()) reports.warning(warning);
+  Samples result = samples;
+  result.converged = converged;
+  if (const auto [share, reason] = objections_.commonest(); share > 0.05) {
+    result.converged = false;
+    result.extras.set("unconverged", reason);
+    reports.warning("the fit has not converged: " + reason);
+  }
+  return result;
 }
 
 }  // namespace cosmoloom::models

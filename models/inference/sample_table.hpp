@@ -37,6 +37,8 @@ class Caveats {
   void add(const std::string& caveat, double weight);
   /// One for each caveat that holds in 0.5% or more.
   std::vector<std::string> warnings() const;
+  /// The fraction that carries any, and the one that most carry.
+  std::pair<double, std::string> commonest() const;
 
  private:
   double total_weight_ = 0;
@@ -52,13 +54,15 @@ class SampleTable {
 
   /// Adds a row, or adds to the weight of the last row if that is the same point and `may_merge`.
   void add(std::size_t chain, const Walker& walker, double weight, bool may_merge = true);
-  void warn_of_caveats(const SamplerReports& reports) const;
+  /// The samples, with the warnings that they call for. They have converged if the sampler has, unless the
+  /// likelihood says otherwise in over 5% of the posterior; the extra "unconverged" then gives its reason.
+  Samples finished(bool converged, const SamplerReports& reports) const;
 
   Samples samples;
 
  private:
   bool has_chi2_;
-  Caveats caveats_;
+  Caveats caveats_, objections_;
 };
 
 /// Stands for ln 0 in files, since their readers drop rows at or below -1e30.

@@ -115,9 +115,11 @@ class CensusTaker {
   double checked(double mean, std::size_t t, std::size_t halo, std::string_view kind) const {
     const double limit = max_mean_satellites / static_cast<double>(bounds_.size());
     if (mean >= 0 && mean <= limit) return mean;
-    throw BadInput("a halo of {:.3g} Msun/h would have {:.3g} {} {}, {}", hosts_.masses[halo], mean,
-                   plan_.tracers[t].occupation->tracer, kind,
-                   mean > limit ? fmt::format("more than the limit of {:.2g}", limit) : "which is no count");
+    const std::string fact =
+        fmt::format("a halo of {:.3g} Msun/h would have {:.3g} {} {}", hosts_.masses[halo], mean,
+                    plan_.tracers[t].occupation->tracer, kind);
+    if (mean > limit) throw TooManyGalaxies("{}, more than the limit of {:.2g}", fact, limit);
+    throw BadInput("{}, which is no count", fact);
   }
 
   double mean_satellites(std::size_t t, std::size_t halo) {

@@ -32,6 +32,12 @@ struct Census {
 
 /// Beyond this mean, a halo's satellites would no longer be sure of distinct ids.
 constexpr double max_mean_satellites = 5e5;
+constexpr auto too_many_galaxies = "the occupation gives more galaxies than can be drawn";
+
+/// That limit or the memory's is passed, which other parameters may cure.
+struct TooManyGalaxies : BadInput {
+  using BadInput::BadInput;
+};
 
 /// Draws for the halos of a block of runs. A halo has one uniform number for its central, which goes to the
 /// first tracer whose running sum of chances reaches it; a particle that draws does the same. A Poisson count

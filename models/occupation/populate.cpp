@@ -31,7 +31,11 @@ class Galaxies {
       : blank_(hosts.halos.without_columns()),
         moving_(hosts.has_velocities),
         labelled_(tracers == TracerColumn::with) {
-    require_memory(static_cast<double>(size) * 10 * sizeof(double), "the galaxies");
+    try {
+      require_memory(static_cast<double>(size) * 10 * sizeof(double), "the galaxies");
+    } catch (const BadInput& error) {
+      throw TooManyGalaxies("{}", error.what());
+    }
     for (Buffer<double>& column : reals_) column = Buffer<double>(size);
     for (std::size_t i = 0; i < integer_columns(); ++i) integers_[i] = Buffer<std::int64_t>(size);
   }

@@ -88,6 +88,8 @@ struct BestFit {
           peak.details.emplace_back("log_likelihood", climb.best.log_likelihood());
           std::ranges::copy(climb.best.likelihood->details, std::back_inserter(peak.details));
           if (!peak.caveat.empty()) context.warn("at the peak, {}", peak.caveat);
+          peak.unconverged = climb.best.likelihood->unconverged;
+          if (!peak.unconverged.empty()) context.warn("the fit has not converged: {}", peak.unconverged);
           return peak;
         });
   }

@@ -8,11 +8,14 @@ struct PolynomialEmulator {
       "Fits a polynomial to the mean of a slow, noisy model where that fits the data, and measures its "
       "error; emulate uses it.";
 
+  static constexpr int version = 2;
+
   Training training;
-  Option<std::int64_t> degree{"degree", "Of the polynomial", {.fallback = 3, .min = 1, .max = 6}};
+  Option<std::optional<std::int64_t>> degree{
+      "degree", "Of the polynomial; by default as high as the points allow", {.min = 1, .max = 6}};
 
   models::Emulator evaluate(const Context& context) const {
-    return training.train(context, static_cast<std::size_t>(context[degree]));
+    return training.train(context, models::PolynomialShape{context[degree]});
   }
 };
 

@@ -9,6 +9,8 @@
 
 #include "names.hpp"
 
+#include "models/emulators/emulator.hpp"
+
 namespace cosmoloom::io {
 namespace {
 
@@ -69,7 +71,9 @@ bool has_stamp(const std::string& path, const Record& entries, std::string_view 
   if (format == nullptr || !format->starts_with(format_name(""))) return false;
   if (!is_format(entries, type))
     throw BadInput("{} has the format \"{}\", and holds no {}", path, *format, type);
-  detail::require_format_version(entries, newest_version, path);
+  const bool is_emulator = type == models::Emulator::type_name;
+  detail::require_format_version(entries, is_emulator ? models::Emulator::format_version : newest_version,
+                                 path);
   return true;
 }
 

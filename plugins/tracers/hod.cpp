@@ -23,6 +23,11 @@ struct Hod {
     const Occupation occupation = options.occupation(context, models::HodForm::lrg);
     return population.draw(context, std::array{&occupation}, models::TracerColumn::without);
   }
+
+  double expected_density(const Context& context) const {
+    const Occupation occupation = options.occupation(context, models::HodForm::lrg);
+    return population.expected_density(context, std::array{&occupation});
+  }
 };
 
 COSMOLOOM_NODE(Hod);

@@ -16,6 +16,10 @@ struct Populate {
   Catalog evaluate(const Context& context) const {
     return population.draw(context, context[tracers], models::TracerColumn::with);
   }
+
+  double expected_density(const Context& context) const {
+    return population.expected_density(context, context[tracers]);
+  }
 };
 
 COSMOLOOM_NODE(Populate);

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "models/occupation/census.hpp"
 #include "models/occupation/completeness.hpp"
+#include "models/occupation/expected_density.hpp"
 
 namespace cosmoloom::tracers {
 
@@ -26,8 +28,8 @@ void Population::warn_of_missing_halos(const Context& context, const models::Pla
   }
 }
 
-Catalog Population::draw(const Context& context, std::span<const Occupation* const> occupations,
-                         models::TracerColumn tracers) const {
+Population::Prepared Population::prepare(const Context& context,
+                                         std::span<const Occupation* const> occupations) const {
   const auto hosts = context.prepare("hosts", {halos, particles}, [&](const Context& fixed) {
     models::Hosts prepared(fixed[halos], fixed[particles]);
     for (const std::string& note : prepared.notes) fixed.note("{}", note);
@@ -41,11 +43,26 @@ Catalog Population::draw(const Context& context, std::span<const Occupation* con
       return prepared;
     });
   };
-  const models::Plan plan(*hosts, occupations, context[sampling], property);
-  Catalog galaxies = models::populate(plan, context[draws], tracers,
-                                      context[host_columns].value_or(std::vector<std::string>()));
-  warn_of_missing_halos(context, plan, galaxies);
-  return galaxies;
+  return {hosts, models::Plan(*hosts, occupations, context[sampling], property)};
+}
+
+double Population::expected_density(const Context& context,
+                                    std::span<const Occupation* const> occupations) const {
+  return models::expected_density(prepare(context, occupations).plan);
+}
+
+Catalog Population::draw(const Context& context, std::span<const Occupation* const> occupations,
+                         models::TracerColumn tracers) const {
+  const Prepared prepared = prepare(context, occupations);
+  try {
+    Catalog galaxies = models::populate(prepared.plan, context[draws], tracers,
+                                        context[host_columns].value_or(std::vector<std::string>()));
+    warn_of_missing_halos(context, prepared.plan, galaxies);
+    return galaxies;
+  } catch (const models::TooManyGalaxies&) {
+    if (reported_point()) throw;
+    throw Impossible(models::too_many_galaxies);
+  }
 }
 
 }  // namespace cosmoloom::tracers

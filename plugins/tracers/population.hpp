@@ -39,6 +39,13 @@ struct Population {
 
   Catalog draw(const Context& context, std::span<const Occupation* const> occupations,
                models::TracerColumn tracers) const;
+  double expected_density(const Context& context, std::span<const Occupation* const> occupations) const;
+
+  struct Prepared {
+    std::shared_ptr<const models::Hosts> hosts;  ///< Which the plan borrows
+    models::Plan plan;
+  };
+  Prepared prepare(const Context& context, std::span<const Occupation* const> occupations) const;
   void warn_of_missing_halos(const Context& context, const models::Plan& plan, const Catalog& galaxies) const;
 };
 

@@ -151,6 +151,8 @@ std::string Samples::text() const {
   if (log_evidence)
     text += fmt::format("evidence: ln Z = {:.3f} +- {:.3f}\n", *log_evidence,
                         log_evidence_error.value_or(undefined));
+  if (const auto* reason = extras.find<std::string>("unconverged"))
+    return text + "NOT CONVERGED: " + *reason + "\n";
   text += converged ? "converged" : "NOT CONVERGED";
   if (r_hat == 0 && std::isfinite(effective_samples))
     text += fmt::format(": {:.0f} effective samples", effective_samples);

@@ -61,7 +61,7 @@ TEST_F(TooLarge, WhatIsMadeOfManyEvaluationsIsRefusedBeforeThem) {
          "an emulator with 9 points, 4 terms and 20000 bins"},
         {R"("type": "polynomial_emulator", "model": "@narrow", "data": "@data", "covariance": "@covariance",
             "points": 1e7)",
-         "an emulator with 10000000 points, 5 terms and 10 bins"}}) {
+         "an emulator with 10000000 points, 7 terms and 10 bins"}}) {
     EXPECT_THAT(said_of(job), HasSubstr(std::string(what) + " would need")) << job;
   }
 }

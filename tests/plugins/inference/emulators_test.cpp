@@ -79,9 +79,11 @@ TEST(Emulator, ARegionThatDwarfsThePriorsIsStillFilledUniformly) {
 
 TEST(Emulator, ANetworkFollowsACurveThatAPlaneCannotAndHeldOutPointsShowIt) {
   const auto report = [](std::vector<std::string> assignments) {
-    assignments.insert(assignments.end(), {"nodes.curve.noise=0.05", "nodes.emulator.widen=60",
-                                           "nodes.emulator.points=1500", "nodes.covariance.mocks=500",
-                                           "parameters.a.prior=[-1, 1.5]", "parameters.b.prior=[-1, 1]"});
+    assignments.insert(
+        assignments.end(),
+        {R"(nodes.curve.c=["$a + $b^2", "$b"])", "nodes.curve.exponential=false", "nodes.curve.noise=0.05",
+         "nodes.emulator.widen=60", "nodes.emulator.points=1500", "nodes.covariance.mocks=500",
+         "parameters.a.prior=[-1, 1.5]", "parameters.b.prior=[-1, 1]"});
     return Pipeline(emulated, assignments).get<models::Emulator>("emulator").report;
   };
   const Record plane = report({"nodes.emulator.degree=1"});
@@ -106,6 +108,11 @@ TEST(Emulator, OneReadBackPredictsTheSameAndKnowsItsLimits) {
     return call<Summary>("emulate", fmt::format(R"({{"parameters": {}}})", parameters),
                          {{"emulator", call<models::Emulator>("read_emulator", path)}});
   };
+  Pipeline reading(emulated, {fmt::format(R"(nodes.emulator={{"type": "read_emulator", "path": "{}"}})",
+                                          scratch.path("emulator.h5")),
+                              R"(nodes.emulated={"type": "emulate", "emulator": "@emulator"})"});
+  EXPECT_EQ(reading.get<Summary>("emulated").values, trained.predict(std::array{0.5, -0.3}).values);
+  EXPECT_REFUSED(call<Summary>("emulate", "{}", {{"emulator", trained}}), "parameter \"a\" has no prior");
   const Summary inside = predict(R"({"b": -0.3, "a": 0.499})");
   EXPECT_EQ(inside.values, trained.predict(std::array{0.499, -0.3}).values);
   EXPECT_EQ(inside.model_error->fingerprint, trained.layout.model_error->fingerprint);
@@ -142,6 +149,7 @@ TEST(Emulator, APosteriorOutsideItsTrainingIsWarnedOf) {
   pipeline.get<Samples>("fit");
   EXPECT_THAT(pipeline.messages(),
               HasSubstr("in 100.0% of the posterior, the emulator is outside the region"));
+  EXPECT_FALSE(pipeline.get<Samples>("fit").converged);
 }
 
 TEST(Emulator, TheSearchFindsTheFitThoughAQuadraticCannotFollowTheModelAcrossThePriors) {
@@ -167,9 +175,10 @@ TEST(Emulator, AModelsCaveatIsReportedByItsShareOfThePosterior) {
 }
 
 TEST(Emulator, TooFewPointsForTheDegreeAreRefused) {
-  EXPECT_REFUSED(
-      Pipeline(emulated, {"nodes.emulator.points=40", "nodes.covariance.mocks=100"}).get<Summary>("emulated"),
-      "needs at least 45 points");
+  EXPECT_REFUSED(Pipeline(emulated, {"nodes.emulator.points=40", "nodes.emulator.degree=3",
+                                     "nodes.covariance.mocks=100"})
+                     .get<Summary>("emulated"),
+                 "needs at least 45 points");
 }
 
 }  // namespace

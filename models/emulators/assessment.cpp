@@ -1,0 +1,103 @@
+#include "models/emulators/assessment.hpp"
+
+#include <cosmoloom/parallel.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace cosmoloom::models {
+namespace {
+
+/// A column for each draw, with a mean of 0 and a variance of 1 in each row.
+MatrixXd standardised(const Points& posterior) {
+  MatrixXd points = columns_of(posterior);
+  points.colwise() -= VectorXd(points.rowwise().mean());
+  const VectorXd deviations =
+      (points.rowwise().squaredNorm() / static_cast<double>(points.cols())).cwiseSqrt();
+  return deviations.cwiseMax(1e-150).cwiseInverse().asDiagonal() * points;
+}
+
+VectorXd chi2_at(const Points& points, const Emulator& emulator, const Target& target) {
+  const auto chi2 = target.chi2_of(emulator);
+  VectorXd values(std::ssize(points));
+  for (Index i = 0; i < values.size(); ++i) values[i] = chi2(points[i]);
+  return values;
+}
+
+/// No one draw may outweigh the typical one by far, since it would stand for more than it knows of.
+VectorXd importance_weights(const VectorXd& chi2_change) {
+  std::vector<double> sorted = numbers_of(chi2_change);
+  std::ranges::sort(sorted);
+  const double median = sorted[sorted.size() / 2];
+  const VectorXd weights =
+      chi2_change.unaryExpr([&](double change) { return std::exp(std::min((median - change) / 2, 3.0)); });
+  return weights / weights.sum();
+}
+
+}  // namespace
+
+PosteriorChange change_under(std::span<const Emulator> variants, const Emulator& emulator,
+                             const Target& target, const Points& posterior) {
+  const MatrixXd points = standardised(posterior), squares = points.cwiseAbs2();
+  const VectorXd own = chi2_at(posterior, emulator, target);
+  MatrixXd means(points.rows(), std::ssize(variants)), widths = means;
+  parallel_for(variants.size(), [&](std::size_t i) {
+    const VectorXd weights = importance_weights(chi2_at(posterior, variants[i], target) - own);
+    const VectorXd mean = points * weights, square = squares * weights;
+    means.col(static_cast<Index>(i)) = mean;
+    widths.col(static_cast<Index>(i)) = (square - mean.cwiseAbs2()).cwiseAbs().cwiseSqrt().array() - 1;
+  });
+  const double count = std::sqrt(static_cast<double>(variants.size()));
+  Index parameter = 0;
+  const double mean = means.rowwise().norm().maxCoeff(&parameter) / count;
+  return {mean, widths.rowwise().norm().maxCoeff() / count, static_cast<std::size_t>(parameter)};
+}
+
+MatrixXd mean_square_difference(std::span<const Emulator> variants, const Emulator& emulator,
+                                const Points& points) {
+  const std::size_t count =
+      std::min(points.size(), std::max<std::size_t>(50, 400 / variants.size())) * variants.size();
+  MatrixXd differences(std::ssize(emulator.layout.values), count);
+  parallel_for(count, [&](std::size_t i) {
+    const Emulator& variant = variants[i % variants.size()];
+    const std::vector<double>& point = points[i * points.size() / count];
+    differences.col(static_cast<Index>(i)) = as_column(variant.bins_of(variant.outputs(point))) -
+                                             as_column(emulator.bins_of(emulator.outputs(point)));
+  });
+  return gram_of_rows(differences) / static_cast<double>(count);
+}
+
+HeldOutCheck check_against(std::span<const Example> held_out, const ControlVariates& control,
+                           const Emulator& emulator, const Target& target, const Target& data_alone,
+                           const Points& posterior) {
+  // To first order, a mean moves by its parameter's covariance with the change in ln L.
+  const MatrixXd points = standardised(posterior);
+  Points misfits, inputs, residuals, shifts;
+  for (const auto& point : posterior) misfits.push_back(numbers_of(target.residual(emulator, point)));
+  const MatrixXd response =
+      points * MatrixXd(columns_of(misfits).transpose() / -static_cast<double>(points.cols()));
+  for (const Example& example : held_out) {
+    const std::vector<double> values = control.corrected(example);
+    const VectorXd whitened = target.residual(values, log_densities_of(*example.summary)) -
+                              target.residual(emulator, example.point);
+    shifts.push_back(numbers_of(VectorXd(response * whitened)));
+    inputs.push_back(emulator.region.to_ball(example.point));
+    residuals.push_back(
+        numbers_of(as_column(values) - as_column(emulator.bins_of(emulator.outputs(example.point)))));
+  }
+  const auto count = static_cast<double>(held_out.size());
+  const Moments spread = moments(shifts);
+  HeldOutCheck check{spread.mean, std::sqrt(std::ranges::max(spread.covariance) / count)};
+
+  const LinearFit plane = fit_linear(inputs, residuals, {1});
+  Points fitted;
+  for (const auto& x : inputs) fitted.push_back(plane.model(x));
+  check.trend = gram_of_rows(columns_of(fitted)) / count;
+  const double seen = data_alone.residuals().relative_size(numbers_of(check.trend));
+  const double scatter = data_alone.residuals().relative_size(plane.scatter);
+  check.error = std::sqrt(
+      std::max(0.0, seen * seen - scatter * scatter * static_cast<double>(points.rows() + 1) / count));
+  return check;
+}
+
+}  // namespace cosmoloom::models

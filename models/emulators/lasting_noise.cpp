@@ -1,0 +1,114 @@
+#include "models/emulators/lasting_noise.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "models/inference/box_variance.hpp"
+#include "models/inference/covariance_terms.hpp"
+#include "models/inference/mocks.hpp"
+
+namespace cosmoloom::models {
+namespace {
+
+/// Whether the covariance is the data's whole term, and says nothing of a simulation's share.
+bool is_undivided(const Covariance& covariance) { return !is_split(covariance) && !covariance.draws_only; }
+
+void set_error(Summary& summary, std::initializer_list<const MatrixXd*> terms) {
+  const Index bins = std::ssize(summary.values);
+  MatrixXd total = MatrixXd::Zero(bins, bins);
+  for (const MatrixXd* term : terms) {
+    if (term->size() > 0) total += *term;
+  }
+  summary.model_error = ModelError::of(numbers_of(total));
+}
+
+}  // namespace
+
+void LastingNoise::take_stated_error(std::span<const Example> examples) {
+  if (examples.empty() || !examples[0].summary->model_error) return;
+  const Index bins = std::ssize(task_.data.values);
+  stated_.setZero(bins, bins);
+  for (const Example& example : examples) {
+    if (const auto& error = example.summary->model_error)
+      stated_ += MatrixXd::Map(error->covariance.data(), bins, bins) / static_cast<double>(examples.size());
+  }
+}
+
+bool LastingNoise::needs_box(const Summary& evaluation) const {
+  // A model that draws nothing says for itself how noisy it is.
+  return is_undivided(task_.covariance) && scatters(task_.model) && evaluation.realisations > 0 &&
+         !task_.model.fixed_catalogs().empty();
+}
+
+void LastingNoise::measure_box(const Points& draws, std::size_t per_term, const std::optional<Warp>& warp,
+                               const Random& random) {
+  const std::vector<Parameter>& parameters = task_.model.parameters();
+  const Ellipsoid spread = Ellipsoid::around(draws, parameters);
+  Points points{
+      *std::ranges::min_element(draws, {}, [&](const auto& point) { return spread.radius_of(point); })};
+  // All points have the same seeds, so that their noise does not pass for a trend.
+  const std::optional<BoxVariance> middle = box_variance(task_.model, points[0], random);
+  if (!middle) return;
+  const Index bins = std::ssize(task_.data.values);
+  box_ = MatrixXd::Map(middle->periodic.data(), bins, bins);
+  varying_.reset();
+  note_ = fmt::format(
+      "its error includes the cosmic variance of the model's box, measured in the middle of the posterior {}",
+      middle->method);
+
+  const Residuals data_alone(task_.data, task_.covariance, {});
+  const auto by_region = task_.model(std::array{Point{.parameters = points[0], .regions = 4}})[0];
+  if (data_alone.relative_size(middle->periodic) < 0.3 || !by_region || by_region->by_region.size() == 0)
+    return;
+  std::vector<std::vector<double>> variances{middle->periodic};
+  const std::size_t count = per_term * (parameters.size() + 1);
+  for (std::size_t i = 0; i < count; ++i) {
+    task_.progress("the variance of the box", static_cast<double>(i) / static_cast<double>(count));
+    const std::vector<double>& point = draws[i * draws.size() / count];
+    const auto result = task_.model(std::array{Point{point}})[0];
+    if (!result || is_empty_sample(*result)) continue;
+    points.push_back(point);
+    variances.push_back(box_variance(task_.model, point, random).value().periodic);
+  }
+  if (points.size() < parameters.size() + 3) return;
+  const Warp used = warp.value_or(Warp{points[0], std::vector<double>(parameters.size())});
+  Points warped;
+  for (const auto& draw : draws) warped.push_back(used(draw));
+  box_ = VectorXd(columns_of(variances).rowwise().mean()).reshaped(bins, bins);
+  varying_ = VaryingError::through(points, variances, {used, Ellipsoid::around(warped, parameters, 0.99)},
+                                   data_alone);
+  note_ = fmt::format(
+      "its error includes the cosmic variance of the model's box, and follows it through {} points of the "
+      "posterior; each is measured {}",
+      points.size(), middle->method);
+}
+
+Target LastingNoise::direct_target(Summary evaluation) const {
+  set_error(evaluation, {&stated_, &box_});
+  return {task_, evaluation, varying_};
+}
+
+Summary LastingNoise::layout(Summary evaluation, const MatrixXd& error) const {
+  set_error(evaluation, {&stated_, &box_, &error});
+  const Independence independence = independence_of(evaluation);
+  evaluation.extras = {};
+  set_independence(evaluation, independence);
+  evaluation.caveat = {};
+  if (!scatters(task_.model)) return evaluation;
+
+  const auto files = static_cast<double>(task_.model.ensemble().size);
+  const bool fixed = !task_.model.fixed_catalogs().empty();
+  const auto average_out = [&](auto& sample) {
+    if (sample.realisations == 0) return;
+    sample.realisations = 0;
+    const double each = sample.simulations.value_or(1);
+    sample.simulations.reset();
+    if (!is_undivided(task_.covariance) && (fixed || files > 0))
+      sample.simulations = fixed ? each : each * files;
+  };
+  average_out(evaluation);
+  for (SummaryPart& part : evaluation.parts) average_out(part);
+  return evaluation;
+}
+
+}  // namespace cosmoloom::models

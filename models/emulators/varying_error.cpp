@@ -1,0 +1,114 @@
+#include "models/emulators/varying_error.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/emulators/least_squares.hpp"
+#include "models/emulators/matrices.hpp"
+#include "models/inference/residuals.hpp"
+
+namespace cosmoloom::models {
+namespace {
+
+constexpr double trend_reach = 1.3;
+
+/// L⁻¹ M, for the fitted rows of M.
+MatrixXd whitened_columns(const MatrixXd& matrix, const Residuals& data) {
+  std::vector<std::vector<double>> columns;
+  for (Index i = 0; i < matrix.cols(); ++i) columns.push_back(data.whitened(numbers_of(matrix.col(i))));
+  return columns_of(columns);
+}
+
+/// L⁻¹ E L⁻ᵀ, from L⁻¹ E.
+MatrixXd whitened_again(const MatrixXd& half, const Residuals& data) {
+  return whitened_columns(half.transpose(), data);
+}
+
+}  // namespace
+
+std::optional<VaryingError> VaryingError::through(const Points& points,
+                                                  const std::vector<std::vector<double>>& errors,
+                                                  Coordinates coordinates, const Residuals& data) {
+  constexpr std::size_t most_axes = 24;
+  constexpr double least_variance = 0.05, floor = 0.01;
+  const auto bins = static_cast<Index>(std::lround(std::sqrt(errors[0].size())));
+  const MatrixXd half =
+      whitened_columns(VectorXd(columns_of(errors).rowwise().mean()).reshaped(bins, bins), data);
+  std::vector<std::vector<double>> directions;
+  for (const auto& [value, direction] :
+       eigenmodes(numbers_of(whitened_again(half, data)), data.bins().size())) {
+    if (value > least_variance && directions.size() < most_axes)
+      directions.push_back(numbers_of(as_column(direction) / std::sqrt(value)));
+  }
+  if (directions.empty()) return {};
+  const MatrixXd to_axes = columns_of(directions).transpose();
+  const Index rank = to_axes.rows();
+
+  Points inputs, entries;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const MatrixXd white =
+        whitened_again(whitened_columns(MatrixXd::Map(errors[i].data(), bins, bins), data), data);
+    const MatrixXd along = MatrixXd(to_axes * white) * MatrixXd(to_axes.transpose());
+    const MatrixXd lower = lower_factor((1 - floor) * along + floor * MatrixXd::Identity(rank, rank));
+    inputs.push_back(coordinates(points[i]));
+    std::vector<double>& own = entries.emplace_back();
+    for (Index column = 0; column < rank; ++column) {
+      own.push_back(std::log(lower(column, column)));
+      for (Index row = column + 1; row < rank; ++row)
+        own.push_back(lower(row, column) / lower(column, column));
+    }
+  }
+  return VaryingError{std::move(coordinates), directions.size(),
+                      numbers_of(MatrixXd(to_axes * half).transpose()),
+                      fit_linear(inputs, entries, {1}).model};
+}
+
+std::vector<double> VaryingError::factor_at(std::span<const double> point) const {
+  std::vector<double> x = coordinates(point), lower(rank * rank);
+  const double beyond = std::max(1.0, std::sqrt(dot(x, x)) / trend_reach);
+  for (double& coordinate : x) coordinate /= beyond;
+  const std::vector<double> entries = factor(x);
+  for (std::size_t column = 0, next = 0; column < rank; ++column) {
+    const double diagonal = lower[column * (rank + 1)] = std::exp(std::clamp(entries[next++], -5.0, 5.0));
+    for (std::size_t row = column + 1; row < rank; ++row)
+      lower[column * rank + row] = diagonal * entries[next++];
+  }
+  return lower;
+}
+
+double VaryingError::share_beyond(const Points& points) const {
+  const auto beyond = std::ranges::count_if(points, [&](const auto& point) {
+    return coordinates.frame.radius_of(coordinates.warp(point)) > trend_reach;
+  });
+  return static_cast<double>(beyond) / static_cast<double>(points.size());
+}
+
+ModelError VaryingError::at(std::span<const double> point, const ModelError& total) const {
+  const auto count = static_cast<Index>(rank), bins = std::ssize(axes) / count;
+  const MatrixXd mean = MatrixXd::Map(axes.data(), bins, count);
+  const MatrixXd own = mean * MatrixXd(MatrixXd::Map(factor_at(point).data(), count, count));
+  ModelError error = ModelError::of(numbers_of(MatrixXd::Map(total.covariance.data(), bins, bins) +
+                                               gram_of_rows(own) - gram_of_rows(mean)));
+  error.deviations = numbers_of(own);
+  return error;
+}
+
+Record VaryingError::to_record() const {
+  return Record()
+      .set("coordinates", coordinates.to_record())
+      .set("axes", Array<double>{{rank, axes.size() / rank}, axes})
+      .set("factor", factor.to_record());
+}
+
+VaryingError VaryingError::from_record(const Record& record, std::size_t parameters, std::size_t bins) {
+  const Shared<double>& axes = record.get<Array<double>>("axes").items;
+  VaryingError error{Coordinates::from_record(record.get<Record>("coordinates"), parameters),
+                     axes.size() / std::max<std::size_t>(bins, 1), axes,
+                     LinearModel::from_record(record.get<Record>("factor"), parameters)};
+  if (error.rank == 0 || axes.size() != error.rank * bins ||
+      error.factor.outputs != error.rank * (error.rank + 1) / 2)
+    throw BadInput("the stored emulator's varying error does not fit its bins");
+  return error;
+}
+
+}  // namespace cosmoloom::models
