@@ -17,8 +17,9 @@ using RegionRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::
 
 /// The density along each axis's share of the wavevector, and the same times k² for a statistic's own extent.
 constexpr Eigen::Index response_terms = 6;
-/// Twice as fine as the shortest wave needs, so that little of the shorter ones folds onto them.
-constexpr std::size_t regions_per_sample_side = 2;
+/// About five regions to the shortest wave. With three, their own width takes a tenth off the variance of a
+/// statistic that varies smoothly across them.
+constexpr std::size_t regions_per_sample_side = 3;
 
 std::size_t waves_for(std::size_t samples) { return (samples + response_terms + 1) / 2; }
 
@@ -64,10 +65,13 @@ RegionGrid regions_for_samples(const Box& box, std::size_t samples) {
   return {box, regions_per_sample_side * across};
 }
 
+std::size_t samples_of_regions(const RegionGrid& grid) {
+  return grid.size() / (regions_per_sample_side * regions_per_sample_side * regions_per_sample_side);
+}
+
 std::vector<WaveTurns> resolved_waves(const RegionGrid& grid) {
-  const std::size_t across = (grid.per_side + regions_per_sample_side - 1) / regions_per_sample_side;
   std::vector<WaveTurns> turns;
-  for (const auto& wave : longest_waves(grid, waves_for(across * across * across)))
+  for (const auto& wave : longest_waves(grid, waves_for(samples_of_regions(grid))))
     turns.push_back(wave.turns);
   return turns;
 }

@@ -13,7 +13,9 @@ using WaveTurns = std::array<int, 3>;
 
 /// The regions that `LongModes` needs for this many samples.
 RegionGrid regions_for_samples(const Box& box, std::size_t samples);
-/// One of each ±k among the waves that `LongModes` may read on a grid from `regions_for_samples`.
+/// The most samples that a grid is fine enough for.
+std::size_t samples_of_regions(const RegionGrid& grid);
+/// One of each ±k among the waves that `LongModes` reads for that many.
 std::vector<WaveTurns> resolved_waves(const RegionGrid& grid);
 
 /// Turns what the regions of a periodic box add to a statistic into independent samples of the statistic's

@@ -67,22 +67,6 @@ bool has_negative_weight(const PairSample& sample) {
   return false;
 }
 
-/// From the regions' order in a cell grid's axes to that in the box's, with rows that add up to the values.
-std::vector<double> in_box_order(const std::vector<double>& rows, std::span<const double> values, Axis along,
-                                 std::size_t side) {
-  const std::size_t regions = side * side * side, size = values.size(), last = index_of(along);
-  std::vector<double> missing(values.begin(), values.end()), ordered(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) missing[i % size] -= rows[i];
-  const std::array strides{side * side, side, std::size_t{1}};
-  for (std::size_t r = 0; r < regions; ++r) {
-    const std::size_t to = r / side / side * strides[(last + 1) % 3] +
-                           r / side % side * strides[(last + 2) % 3] + r % side * strides[last];
-    for (std::size_t v = 0; v < size; ++v)
-      ordered[to * size + v] = rows[r * size + v] + missing[v] / static_cast<double>(regions);
-  }
-  return ordered;
-}
-
 }  // namespace
 
 std::vector<double> pairs_by_region(const PairSample& first, const PairSample* second, const PairBins& bins,
@@ -117,7 +101,11 @@ std::vector<double> pairs_by_region(const PairSample& first, const PairSample* s
     });
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i] += own[i / size] * measured.values[i % size];
   }
-  return in_box_order(rows, measured.values, first.grid().along(), per_side);
+  std::vector<double> missing(measured.values.begin(), measured.values.end());
+  for (std::size_t i = 0; i < rows.size(); ++i) missing[i % size] -= rows[i];
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    rows[i] += missing[i % size] / static_cast<double>(regions.size());
+  return in_box_order(rows, first.grid().along(), per_side);
 }
 
 }  // namespace cosmoloom::models

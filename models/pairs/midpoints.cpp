@@ -40,19 +40,35 @@ void for_each_place(const PairBins& bins, std::size_t bin, double spacing, const
 void sum_over_cubes(std::vector<double>& cells, std::size_t side, std::size_t width) {
   std::vector<double> sums(cells.size());
   for (const std::size_t stride : {side * side, side, std::size_t{1}}) {
-    const std::size_t period = stride * side;
-    std::ranges::fill(sums, 0);
+    const std::size_t period = stride * side, reach = stride * width;
     for (std::size_t start = 0; start < cells.size(); start += period) {
-      for (std::size_t shift = 0; shift < width * stride; shift += stride) {
-        for (std::size_t i = 0; i < period - shift; ++i) sums[start + i] += cells[start + i + shift];
-        for (std::size_t i = 0; i < shift; ++i) sums[start + period - shift + i] += cells[start + i];
+      const double* from = &cells[start];
+      double* to = &sums[start];
+      std::fill_n(to, stride, 0);
+      for (std::size_t slab = 0; slab < reach; slab += stride) {
+        for (std::size_t i = 0; i < stride; ++i) to[i] += from[slab + i];
       }
+      for (std::size_t i = 0; i < period - stride; ++i)
+        to[i + stride] = to[i] + (from[i + reach < period ? i + reach : i + reach - period] - from[i]);
     }
     cells.swap(sums);
   }
 }
 
 }  // namespace
+
+std::vector<double> in_box_order(std::span<const double> rows, Axis along, std::size_t per_side) {
+  const std::array strides{per_side * per_side, per_side, std::size_t{1}};
+  const std::size_t regions = strides[0] * per_side, size = rows.size() / regions;
+  std::vector<double> ordered(rows.size());
+  for (std::size_t from = 0; from < regions; ++from) {
+    std::size_t to = 0;
+    for (std::size_t a = 0; a < 3; ++a)
+      to += from / strides[a] % per_side * strides[(index_of(along) + 1 + a) % 3];
+    std::ranges::copy(rows.subspan(from * size, size), &ordered[to * size]);
+  }
+  return ordered;
+}
 
 MidpointRegions::Turns MidpointRegions::in_turns(const CellGrid& grid) {
   Turns turns(grid.size());

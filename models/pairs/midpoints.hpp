@@ -12,6 +12,10 @@
 
 namespace cosmoloom::models {
 
+/// Puts rows, one for each region, in the order that the box's own axes give them. `along` is the line of
+/// sight.
+std::vector<double> in_box_order(std::span<const double> rows, Axis along, std::size_t per_side);
+
 /// Finds the region of the midpoint between a point of `first` and one of `second`.
 class MidpointRegions {
  public:

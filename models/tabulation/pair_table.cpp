@@ -102,7 +102,8 @@ Record PairTable::brief() const {
       .set("halo_classes", static_cast<std::int64_t>(classes.size()))
       .set("properties", classes.properties)
       .set("grid", grid.to_record())
-      .set("regions", static_cast<std::int64_t>(regions ? regions->forms.size() / statistic.size() : 0))
+      .set("variance_samples",
+           static_cast<std::int64_t>(regions ? regions->forms.size() / statistic.size() : 0))
       .set("volume", volume);
   return record;
 }

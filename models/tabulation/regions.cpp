@@ -8,11 +8,13 @@
 #include <bit>
 #include <cmath>
 
+#include "models/inference/long_modes.hpp"
+#include "models/pairs/midpoints.hpp"
+
 namespace cosmoloom::models {
 namespace {
 
-/// A row for each region.
-using ByRegion = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using ByRow = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 Eigen::Index signed_size(std::size_t size) { return static_cast<Eigen::Index>(size); }
 
@@ -29,61 +31,84 @@ Grouping groups_by_mass(const HaloClasses& classes, std::size_t regions_per_side
   return grouping;
 }
 
-/// Fills the rows of a `RegionTable`, in double and before they are centred.
+/// What uniform partners in each of a band's bins add to its slots.
+std::vector<BinTerm> uniform_terms(const TabulatedStatistic& statistic, const Band& band) {
+  const std::size_t orders = statistic.orders(), width = band.bins.inner_size();
+  std::vector<BinTerm> terms;
+  for (std::size_t bin = 0; bin < band.bins.size(); ++bin) {
+    if (orders == 0) terms.push_back({bin, statistic.uniform(band.begin * width + bin)});
+    for (std::size_t order = 0; order < orders; ++order) {
+      terms.push_back({bin / width * orders + order,
+                       statistic.legendre(bin % width)[order] / static_cast<double>(width)});
+    }
+  }
+  return terms;
+}
+
+/// Fills the rows of a `RegionTable`, in double. Sums by region are reduced to samples as they come.
 class RegionBuilder {
  public:
-  RegionBuilder(const TableSources& sources, std::size_t regions_per_side)
+  RegionBuilder(const TableSources& sources, const LongModes& modes, std::size_t regions_per_side)
       : grouping(groups_by_mass(sources.halos.classes, regions_per_side)),
         forms{.terms = 2 * grouping.groups, .linear_terms = 2 * grouping.groups},
         sources_(sources),
         statistic_(sources.statistic),
-        groups_(grouping.groups),
-        regions_(grouping.regions()) {
+        modes_(modes),
+        regions_{sources.sampler.box(), regions_per_side},
+        groups_(grouping.groups) {
     const std::size_t width = statistic_.size() * forms.row_length();
-    require_memory(static_cast<double>(regions_ * width) * 2 * sizeof(double), "the table by region");
-    rows = ByRegion::Zero(signed_size(regions_), signed_size(width));
-    fractions = ByRegion::Zero(signed_size(regions_), signed_size(3 * groups_));
-    halos = Eigen::VectorXd::Zero(signed_size(regions_));
+    require_memory(static_cast<double>(modes.size() * width) * 2 * sizeof(double), "the table by region");
+    rows.resize(modes.size() * width);
+    ByRow sums = ByRow::Zero(signed_size(regions_.size()), signed_size(3 * groups_));
     for (std::size_t c = 0; c < grouping.group_of.size(); ++c) {
       for (const std::uint32_t halo : sources.halos.members[c]) {
-        const std::size_t region = grouping.region_of(sources.sampler.centre(halo), sources.sampler.box());
-        halos[signed_size(region)] += 1;
+        const auto [x, y, z] = sources.sampler.centre(halo);
+        const Eigen::Index region = signed_size(regions_.region_of(x, y, z));
         double weight = 1;
         for (std::size_t power = 0; power < 3; ++power, weight *= sources.sampler.hosts().masses[halo])
-          fraction(region, power * groups_ + grouping.group_of[c]) += weight;
+          sums(region, signed_size(power * groups_ + grouping.group_of[c])) += weight;
       }
     }
-    totals_ = fractions.colwise().sum();
-    fractions.array().rowwise() /= totals_.array();
+    totals_ = sums.colwise().sum();
+    sums.array().rowwise() /= totals_.array();
+    fractions_ = samples_of({sums.data(), regions_.size() * 3 * groups_});
   }
 
   Grouping grouping;
   QuadraticForms forms;
-  ByRegion rows;
-  ByRegion fractions;  ///< [power][group]: of the group's sum of M^power, for powers 0, 1 and 2
-  Eigen::VectorXd halos;
+  std::vector<double> rows;
+
+  /// [sample][kind][group]: centrals go as the number of halos, and satellites as their mass.
+  std::vector<double> galaxies() const {
+    std::vector<double> both;
+    for (std::size_t i = 0; i < fractions_.size(); ++i) {
+      if (i % (3 * groups_) < forms.terms) both.push_back(fractions_[i]);
+    }
+    return both;
+  }
 
   /// DD − DR − RD. RR is the same in every region.
-  void add_two_halo(const Band& band, const GalaxyPlacement& placement, const SiteSet& even) {
+  void add_two_halo(const Band& band, const GalaxyPlacement& placement) {
     const std::array sets{sites_of(sources_, grouping, band, GalaxyKind::central, placement),
                           sites_of(sources_, grouping, band, GalaxyKind::satellite, placement)};
+    const EvenPartners partners(regions_, band.bins, uniform_terms(statistic_, band),
+                                (band.end - band.begin) * statistic_.slots_per_outer_bin());
     for (std::size_t v = 0; v < 2; ++v) {
       for (std::size_t w = 0; w <= v; ++w) {
-        for_each_sum(band, sum_site_pairs(sources_, grouping, band, sets[v], w < v ? &sets[w] : nullptr),
-                     [&](std::size_t region, std::size_t place, std::size_t a, std::size_t b, double sum) {
-                       element(region, place, v * groups_ + a, w * groups_ + b) += sum;
+        for_each_sum(band, groups_ * groups_,
+                     sum_site_pairs(sources_, grouping, band, sets[v], w < v ? &sets[w] : nullptr),
+                     [&](double* form, std::size_t pair, double sum) {
+                       element(form, v * groups_ + pair / groups_, w * groups_ + pair % groups_) += sum;
                      });
       }
-      // The region's galaxies with uniform points anywhere, and its uniform points with galaxies anywhere.
-      std::vector<double> in_region(regions_ * groups_);
-      for (std::size_t i = 0; i < sets[v].tags.size(); ++i)
-        in_region[sets[v].tags[i].region * groups_ + sets[v].tags[i].group] += sets[v].weights[i];
-      for_each_sum(band, sum_site_pairs(sources_, grouping, band, even, &sets[v], PairOwner::first),
-                   [&](std::size_t region, std::size_t place, std::size_t a, std::size_t b, double sum) {
-                     const double cross = sum + statistic_.uniform(place) * in_region[region * groups_ + b];
-                     for (std::size_t j = 0; j < forms.terms && a == 0; ++j)
-                       element(region, place, v * groups_ + b, j) -= cross / 2;
-                   });
+      for (std::size_t group = 0; group < groups_; ++group) {
+        // The other galaxies' fractions add up to 1, which makes this linear term part of the form.
+        for_each_sum(band, 1, partners(cells_of(sets[v], group, partners)),
+                     [&](double* form, std::size_t, double sum) {
+                       for (std::size_t j = 0; j < forms.terms; ++j)
+                         element(form, v * groups_ + group, j) -= sum;
+                     });
+      }
     }
   }
 
@@ -100,85 +125,84 @@ class RegionBuilder {
       }
       const std::size_t column = power * groups_ + group;
       terms.add(moments, classes.axes(), first, second, 1 / totals_[signed_size(column)], values);
-      for (std::size_t region = 0; region < regions_; ++region) {
+      for (std::size_t sample = 0; sample < modes_.size(); ++sample) {
         for (std::size_t place = 0; place < values.size(); ++place)
-          row(region, place)[forms.first_linear() + column - groups_] =
-              fraction(region, column) * values[place];
+          row(sample, place)[forms.first_linear() + column - groups_] =
+              fractions_[sample * 3 * groups_ + column] * values[place];
       }
     }
   }
 
  private:
-  double& fraction(std::size_t region, std::size_t column) {
-    return fractions(signed_size(region), signed_size(column));
+  double* row(std::size_t sample, std::size_t place) {
+    return &rows[(sample * statistic_.size() + place) * forms.row_length()];
   }
-  double* row(std::size_t region, std::size_t place) {
-    return &rows(signed_size(region), signed_size(place * forms.row_length()));
-  }
-  double& element(std::size_t region, std::size_t place, std::size_t i, std::size_t j) {
-    return row(region, place)[QuadraticForms::place(std::max(i, j), std::min(i, j))];
+  static double& element(double* form, std::size_t i, std::size_t j) {
+    return form[QuadraticForms::place(std::max(i, j), std::min(i, j))];
   }
 
-  void for_each_sum(const Band& band, const std::vector<double>& sums, const auto& visit) const {
+  static EvenPartners::Cells cells_of(const SiteSet& sites, std::size_t group, const EvenPartners& partners) {
+    EvenPartners::Cells cells = partners.no_points();
+    const Vectors at{sites.grid->coordinates(0), sites.grid->coordinates(1), sites.grid->coordinates(2)};
+    for (std::size_t i = 0; i < sites.tags.size(); ++i) {
+      if (sites.tags[i].group == group)
+        partners.add_point({at[0][i], at[1][i], at[2][i]}, sites.weights[i], cells);
+    }
+    return cells;
+  }
+
+  /// In the box's own axes, so that tables along any line of sight have the same samples.
+  std::vector<double> samples_of(std::span<const double> by_region) const {
+    return modes_.deviations(in_box_order(by_region, sources_.sampler.los(), regions_.per_side));
+  }
+
+  /// Calls `visit(form, part, sum)` for the samples of sums that are [region][part][slot of the band].
+  void for_each_sum(const Band& band, std::size_t parts, const std::vector<double>& by_region,
+                    const auto& visit) {
     const std::size_t per_bin = statistic_.slots_per_outer_bin();
+    const std::vector<double> sums = samples_of(by_region);
     auto sum = sums.begin();
-    for (std::size_t region = 0; region < regions_; ++region) {
-      for (std::size_t pair = 0; pair < groups_ * groups_; ++pair) {
+    for (std::size_t sample = 0; sample < modes_.size(); ++sample) {
+      for (std::size_t part = 0; part < parts; ++part) {
         for (std::size_t slot = band.begin * per_bin; slot < band.end * per_bin; ++slot)
-          visit(region, statistic_.place_of(slot), pair / groups_, pair % groups_, *sum++);
+          visit(row(sample, statistic_.place_of(slot)), part, *sum++);
       }
     }
   }
 
   const TableSources& sources_;
   const TabulatedStatistic& statistic_;
-  std::size_t groups_, regions_;
+  const LongModes& modes_;
+  RegionGrid regions_;  // With the line of sight last
+  std::size_t groups_;
   Eigen::RowVectorXd totals_;
+  std::vector<double> fractions_;  // [sample][power][group]: of the group's sum of M^power, for 0, 1 and 2
 };
-
-/// Takes from each column its mean and its regression on `halos`, and makes up for those two degrees of
-/// freedom.
-void centre_columns(ByRegion& rows, const Eigen::VectorXd& halos) {
-  const Eigen::VectorXd density = (halos.array() - halos.mean()).matrix().normalized();
-  const Eigen::RowVectorXd mean = rows.colwise().mean();
-  rows.rowwise() -= mean;
-  const Eigen::RowVectorXd trend = density.transpose() * rows;
-  const auto regions = static_cast<double>(rows.rows());
-  for (Eigen::Index r = 0; r < rows.rows(); ++r)
-    rows.row(r) = (rows.row(r) - density[r] * trend) * std::sqrt(regions / (regions - 2));
-}
 
 }  // namespace
 
 RegionTable tabulate_regions(const TableSources& sources, const PlacementGrid& grid,
                              const OneHaloTerms& central_pairs, const OneHaloTerms& satellite_pairs,
                              std::size_t regions_per_side) {
-  constexpr double fewest_even_sites = 2e4;  // With fewer, their own noise shows
-  RegionBuilder builder(sources, regions_per_side);
+  const Catalog& halos = sources.sampler.hosts().halos;
+  const RegionGrid regions{halos.box.value(), regions_per_side};
+  const std::vector<double> counts = regions.counts(halos.positions());
+  const LongModes modes(regions, counts, samples_of_regions(regions));
+  RegionBuilder builder(sources, modes, regions_per_side);
   const Occupation typical{.tracer = {}, .placement = grid.typical()};
-  for (const Band& band : bands_of(sources, 1.0 / 16)) {
-    double sites = 0;
-    for (std::size_t c = 0; c < band.centrals.size(); ++c)
-      sites += band.centrals[c].chance * sources.halos.classes.cell(c).count();
-    builder.add_two_halo(band, typical.placement,
-                         even_sites(sources, builder.grouping,
-                                    static_cast<std::size_t>(std::max(sites / 2, fewest_even_sites))));
-  }
+  for (const Band& band : bands_of(sources, 1.0 / 16)) builder.add_two_halo(band, typical.placement);
   const std::vector<double> satellites = grid.satellite_weights(typical);
   builder.add_one_halo(central_pairs, 1, grid.central_weights(typical), satellites);
   builder.add_one_halo(satellite_pairs, 2, satellites, satellites);
 
-  ByRegion galaxies = builder.fractions.leftCols(signed_size(builder.forms.terms));
-  centre_columns(galaxies, builder.halos);
-  centre_columns(builder.rows, builder.halos);
-  Buffer<float> rows(static_cast<std::size_t>(builder.rows.size()));
-  std::transform(builder.rows.data(), builder.rows.data() + rows.size(), rows.begin(),
-                 [](double element) { return static_cast<float>(element); });
+  Buffer<float> rows(builder.rows.size());
+  std::ranges::transform(builder.rows, rows.begin(),
+                         [](double element) { return static_cast<float>(element); });
   RegionTable table{{builder.grouping.group_of.begin(), builder.grouping.group_of.end()},
                     builder.forms,
-                    {galaxies.data(), galaxies.data() + galaxies.size()}};
+                    builder.galaxies()};
   table.forms.rows = std::move(rows);
-  for (const double count : builder.halos)
+  for (const double count : counts)
     table.fingerprint = scramble(table.fingerprint ^ std::bit_cast<std::uint64_t>(count));
   return table;
 }
@@ -197,16 +221,16 @@ ModelError RegionTable::sample_variance(const ClassFractions& fractions,
   const std::vector<double> first = merged(fractions.first), second = merged(fractions.second);
   // The fractions of pairs are tiny, and their coefficients large, but both are well within a float's range.
   std::vector<double> deviations = forms(first, second, merged(fractions.pairs));
-  const Eigen::Index regions = signed_size(deviations.size() / size), terms = signed_size(forms.terms);
-  Eigen::Map<ByRegion> rows(deviations.data(), regions, signed_size(size));
+  const Eigen::Index samples = signed_size(deviations.size() / size), terms = signed_size(forms.terms);
+  Eigen::Map<ByRow> rows(deviations.data(), samples, signed_size(size));
   // A region with more galaxies also raises the number of all pairs.
   const Eigen::VectorXd both =
       Eigen::VectorXd::Map(first.data(), terms) + Eigen::VectorXd::Map(second.data(), terms);
-  const Eigen::VectorXd surplus = ByRegion::Map(galaxies.data(), regions, terms) * both;
+  const Eigen::VectorXd surplus = ByRow::Map(galaxies.data(), samples, terms) * both;
   rows.noalias() -= surplus * Eigen::RowVectorXd::Map(values.data(), rows.cols());
 
   std::vector<double> covariance(size * size);
-  ByRegion::Map(covariance.data(), rows.cols(), rows.cols()).noalias() = rows.transpose() * rows;
+  ByRow::Map(covariance.data(), rows.cols(), rows.cols()).noalias() = rows.transpose() * rows;
   ModelError error = ModelError::of(std::move(covariance));
   error.deviations = std::move(deviations);
   error.box_fingerprint = fingerprint;

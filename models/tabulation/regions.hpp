@@ -4,12 +4,11 @@
 #include "models/tabulation/one_halo.hpp"
 #include "models/tabulation/quadratic_forms.hpp"
 
-// The sample variance of a table's box, from the scatter between its regions.
+// The sample variance of a table's box, from the longest waves in what its regions add to the statistic.
 //
-// A region's part of the statistic is that of the Landy-Szalay estimator, with pairs crossing regions freely.
-// The parts are taken relative to their mean, and to their trend with the regions' density of halos, since a
-// periodic box has no variance in its mean density. A variance need not be precise, so the classes are merged
-// into groups of 0.25 dex, and galaxies have the grid's typical placement.
+// A region's part is as in `pairs_by_region`, and `LongModes` turns the parts into samples. Both steps are
+// linear, so they are applied to the table's coefficients once. A variance need not be precise, so the
+// classes are merged into groups of 0.25 dex, and galaxies have the grid's typical placement.
 
 namespace cosmoloom::models {
 
@@ -22,8 +21,8 @@ struct ClassFractions {
 
 struct RegionTable {
   std::vector<std::int64_t> group_of{};  ///< By class
-  QuadraticForms forms{};                ///< [region][value]
-  std::vector<double> galaxies{};        ///< [region][kind][group]: its fraction of the group's galaxies
+  QuadraticForms forms{};                ///< [sample][value]
+  std::vector<double> galaxies{};        ///< [sample][kind][group]: of the group's fraction in each region
   std::uint64_t fingerprint = 0;         ///< Of the halos and the regions
 
   /// For a sample whose statistic has these `values`.

@@ -1,5 +1,6 @@
 #include "models/tabulation/site_pairs.hpp"
 
+#include "models/pairs/midpoints.hpp"
 #include "models/tabulation/class_fit.hpp"
 
 #include <cosmoloom/memory.hpp>
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace cosmoloom::models {
 namespace {
@@ -46,10 +48,8 @@ SiteSet sorted_sites(const std::vector<ClassSites>& parts, const Grouping& group
   for (std::size_t c = 0; c < parts.size(); ++c) {
     weights.insert(weights.end(), parts[c].weights.begin(), parts[c].weights.end());
     for (std::size_t i = 0; i < parts[c].halos.size(); ++i) {
-      std::array<double, 3> position = parts[c].positions[i];
-      for (std::size_t a = 0; a < 3; ++a) positions[a].push_back(position[a] = wrap(position[a], box[a]));
-      tags.push_back({parts[c].halos[i], static_cast<std::uint16_t>(grouping.group_of[c]),
-                      static_cast<std::uint16_t>(grouping.region_of(position, box))});
+      for (std::size_t a = 0; a < 3; ++a) positions[a].push_back(wrap(parts[c].positions[i][a], box[a]));
+      tags.push_back({parts[c].halos[i], static_cast<std::uint32_t>(grouping.group_of[c])});
     }
   }
   SiteSet set{std::make_unique<const CellGrid>(Vectors{positions[0], positions[1], positions[2]}, box,
@@ -90,9 +90,8 @@ class SiteSums {
                 : add<terms, false>(pairs, sums, [](auto, auto) { return 0; });
   }
 
-  void add_to_regions(const PairBatch& pairs, double* sums, bool of_first) const {
-    const auto region = [of_first](SiteSet::Tag a, SiteSet::Tag b) { return of_first ? a.region : b.region; };
-    orders_ > 0 ? add<1, true>(pairs, sums, region) : add<1, false>(pairs, sums, region);
+  void add_to_regions(const PairBatch& pairs, double* sums, const MidpointRegions& regions) const {
+    orders_ > 0 ? add<1, true>(pairs, sums, regions) : add<1, false>(pairs, sums, regions);
   }
 
  private:
@@ -102,7 +101,7 @@ class SiteSums {
   };
 
   template <std::size_t terms, bool multipoles>
-  void add(const PairBatch& pairs, double* sums, auto region) const {
+  void add(const PairBatch& pairs, double* sums, const auto& region) const {
     const SiteSet::Tag *first_tags = first_.tags.data(), *second_tags = second_.tags.data();
     const float *first_weights = first_.weights.data(), *second_weights = second_.weights.data();
     const std::uint32_t *bins = pairs.bins.data(), *firsts = pairs.first.data(),
@@ -113,7 +112,7 @@ class SiteSums {
       const SiteSet::Tag a = first_tags[i], b = second_tags[j];
       if (a.halo == b.halo) continue;
       const std::size_t slot = multipoles ? multipole_bins_[bins[p]].slot : bins[p];
-      double* sum = sums + (region(a, b) * per_region + a.group * per_first + b.group * per_second + slot) *
+      double* sum = sums + (region(i, j) * per_region + a.group * per_first + b.group * per_second + slot) *
                                terms * terms;
       for (std::size_t order = 0; order < (multipoles ? orders_ : 1); ++order) {
 #pragma GCC unroll 4
@@ -154,24 +153,17 @@ std::vector<Band> bands_of(const TableSources& sources, double effort) {
     const double sites = sites_for(effort * pairs_of_satellites * (bands.size() > 1 ? inner_effort : 1));
     const double least = lightest_pivot / sources.oversampling / std::sqrt(effort);
     // Satellites grow about as the mass, and so do their sites.
-    band.satellites =
-        allot(classes, sites, least, [](double x) { return Allotment{16 * x, at_least_one(x)}; });
+    band.satellites = allot(classes, sites, least, [](double x) {
+      return Allotment{16 * x, at_least_one(x)};
+    });
     // Thinning centrals is as noisy as drawing them, so it starts late, and does not depend on the effort.
-    band.centrals =
-        allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) { return Allotment{x, 1}; });
+    band.centrals = allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) {
+      return Allotment{x, 1};
+    });
     for (std::size_t c = 0; c < classes.size(); ++c)
       band.centrals[c].sites = at_least_one(3 * std::sqrt(static_cast<double>(band.satellites[c].sites)) - 1);
   }
   return bands;
-}
-
-std::size_t Grouping::region_of(const std::array<double, 3>& position, const Box& box) const {
-  std::size_t region = 0;
-  for (std::size_t a = 0; a < 3 && regions_per_side > 0; ++a) {
-    const double place = wrap(position[a], box[a]) / box[a] * static_cast<double>(regions_per_side);
-    region = region * regions_per_side + std::min(static_cast<std::size_t>(place), regions_per_side - 1);
-  }
-  return region;
 }
 
 SiteSet sites_of(const TableSources& sources, const Grouping& grouping, const Band& band, GalaxyKind kind,
@@ -218,40 +210,19 @@ SiteSet sites_of(const TableSources& sources, const Grouping& grouping, const Ba
   return sorted_sites(parts, grouping, sampler.box());
 }
 
-SiteSet even_sites(const TableSources& sources, const Grouping& grouping, std::size_t count) {
-  // One in each cell of a lattice that gives every region the same number.
-  const auto per_region = static_cast<double>(count) / static_cast<double>(grouping.regions());
-  const std::size_t side = grouping.regions_per_side * at_least_one(std::cbrt(per_region)),
-                    size = side * side * side;
-  const Box& box = sources.sampler.box();
-  const Random random = sources.random.stream("even sites");
-  std::vector<ClassSites> parts{{std::vector<std::array<double, 3>>(size),
-                                 std::vector<std::uint32_t>(size, UINT32_MAX),
-                                 std::vector(size, 1 / static_cast<float>(size))}};
-  for (std::size_t i = 0; i < size; ++i) {
-    const std::array draws = random.uniforms(i);
-    for (std::size_t a = 0, rest = i; a < 3; ++a, rest /= side)
-      parts[0].positions[i][a] =
-          (static_cast<double>(rest % side) + draws[a]) / static_cast<double>(side) * box[a];
-  }
-  return sorted_sites(parts, {{0}, 1, 1, grouping.regions_per_side}, box);
-}
-
 std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& grouping, const Band& band,
-                                   const SiteSet& first, const SiteSet* second, PairOwner owner) {
+                                   const SiteSet& first, const SiteSet* second) {
   const SiteSums layout(sources.statistic, grouping, band, first, second != nullptr ? *second : first);
   const std::size_t block = grouping.terms * grouping.terms;
   const std::size_t size = std::max<std::size_t>(grouping.regions(), 1) * grouping.groups * grouping.groups *
                            layout.slots() * block;
   require_memory(static_cast<double>(size) * sizeof(double) * (2 + thread_count()),
                  "the sums over pairs of classes");
-  const bool shared = grouping.regions() > 0 && owner == PairOwner::both;
+  std::optional<MidpointRegions> regions;
+  if (grouping.regions() > 0)
+    regions.emplace(*first.grid, *(second != nullptr ? *second : first).grid, grouping.regions_per_side);
   const auto add = [&](const PairBatch& pairs, std::span<double> sums) {
-    if (grouping.regions() > 0) {
-      layout.add_to_regions(pairs, sums.data(), true);
-      if (shared) layout.add_to_regions(pairs, sums.data(), false);
-      return;
-    }
+    if (regions) return layout.add_to_regions(pairs, sums.data(), *regions);
     constexpr std::array by_terms{&SiteSums::add_to_box<1>, &SiteSums::add_to_box<2>,
                                   &SiteSums::add_to_box<3>, &SiteSums::add_to_box<ClassFit::most_terms>};
     (layout.*by_terms.at(grouping.terms - 1))(pairs, sums.data());
@@ -259,7 +230,7 @@ std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& 
   std::vector<double> sums = sum_over_pairs(*first.grid, second != nullptr ? second->grid.get() : nullptr,
                                             band.bins, Precision::automatic, size, add);
 
-  const double volume = sources.sampler.box().volume() / (shared ? 2 : 1);
+  const double volume = sources.sampler.box().volume();
   for (std::size_t slot = 0; slot < layout.slots(); ++slot) {
     const double scale =
         volume * sources.statistic.scale_of(band.begin * sources.statistic.slots_per_outer_bin() + slot);

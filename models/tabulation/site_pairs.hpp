@@ -45,14 +45,13 @@ struct Grouping {
   std::size_t regions_per_side = 0;  ///< 0 for sums over the whole box
 
   std::size_t regions() const { return regions_per_side * regions_per_side * regions_per_side; }
-  std::size_t region_of(const std::array<double, 3>& position, const Box& box) const;
 };
 
 /// Sites in the order of their grid, weighted so that sums over them are coefficients of a group's moments.
 struct SiteSet {
   struct Tag {
     std::uint32_t halo;
-    std::uint16_t group, region;
+    std::uint32_t group;
   };
 
   std::unique_ptr<const CellGrid> grid;
@@ -62,16 +61,11 @@ struct SiteSet {
 
 SiteSet sites_of(const TableSources& sources, const Grouping& grouping, const Band& band, GalaxyKind kind,
                  const GalaxyPlacement& placement);
-/// About `count` sites that fill the box evenly, in group 0 and in no halo.
-SiteSet even_sites(const TableSources& sources, const Grouping& grouping, std::size_t count);
-
-/// Which region a pair is counted in.
-enum class PairOwner { first, both };
 
 /// Sums as [region][first's group][second's group][slot of the band][first's term][second's term], scaled by
 /// `TabulatedStatistic::scale_of` and the volume. With a null `second`, each pair within `first` comes once.
+/// A pair is in the region of its midpoint.
 std::vector<double> sum_site_pairs(const TableSources& sources, const Grouping& grouping, const Band& band,
-                                   const SiteSet& first, const SiteSet* second,
-                                   PairOwner owner = PairOwner::both);
+                                   const SiteSet& first, const SiteSet* second);
 
 }  // namespace cosmoloom::models

@@ -33,6 +33,7 @@ class SiteSampler {
 
   const Hosts& hosts() const { return hosts_; }
   const Box& box() const { return box_; }
+  Axis los() const { return static_cast<Axis>(axes_[2]); }
   std::array<double, 3> centre(std::size_t halo) const;
   std::size_t particles(std::size_t halo) const {
     return hosts_.particles ? hosts_.first_member[halo + 1] - hosts_.first_member[halo] : 0;

@@ -50,6 +50,7 @@ struct TabulatePairs {
       "Counts the pairs of a box of halos once, by classes of possible galaxies, so that "
       "expected_correlation "
       "can predict a two-point statistic for any occupation.";
+  static constexpr int version = 2;
 
   Input<Catalog> halos{"halos", "Halos in a periodic box, as populate takes them"};
   OptionalInput<Catalog> particles{
@@ -75,8 +76,9 @@ struct TabulatePairs {
       {.min = 1, .max = 100}};
   Option<std::int64_t> regions{
       "regions_per_side",
-      "The box's sample variance is taken from this many regions along each side; 0 leaves it out",
-      {.fallback = 4, .min = 0, .max = 16}};
+      "The box's sample variance is taken from the longest waves across this many regions along each side. "
+      "The default gives 50 samples, and 15 gives 140; 0 leaves it out",
+      {.fallback = 9, .min = 0, .max = 30}};
   Option<double> oversampling{
       "oversampling",
       "Factor on the number of possible galaxies. The table's noise falls about as its "
@@ -93,8 +95,8 @@ struct TabulatePairs {
     for (const std::string& name : names) {
       if (std::ranges::count(names, name) > 1) throw BadInput(R"("properties" has "{}" twice)", name);
     }
-    if (context[regions] == 1)
-      throw BadInput(R"(one region has no scatter; "regions_per_side" must be 0, or 2 or more)");
+    if (context[regions] == 1 || context[regions] == 2)
+      throw BadInput(R"(so few regions resolve no wave; "regions_per_side" must be 0, or 3 or more)");
     return {.statistic = bins.chosen(context),
             .classes = {names, static_cast<std::size_t>(context[mass_bins].value_or(0)),
                         static_cast<std::size_t>(context[property_bins].value_or(names.size() == 1 ? 4 : 2))},
@@ -120,13 +122,6 @@ struct TabulatePairs {
                                      : context[bins.r] ? "r"
                                                        : "s",
                                      "pi"});
-    const double side = std::ranges::min(catalog.box->sides) / static_cast<double>(chosen.regions_per_side);
-    if (edges.edges.back() > side / 4) {
-      context.note(
-          "the sample variance of the box comes out too small in bins above {:.3g} Mpc/h, a quarter of a "
-          "region's side, since many of their pairs cross between regions",
-          side / 4);
-    }
   }
 
   models::PairTable evaluate(const Context& context) const {

@@ -174,7 +174,7 @@ TEST_F(Ranks, ATableOfPairsIsTheSameOnOneTwoAndThree) {
       {R"(nodes.halos={"type": "mock_halos", "box": 160, "redshift": 0, "min_mass": 1.5e11, "mesh": 16,
           "cosmology": {"Omega_m": 0.3, "Omega_b": 0.05, "h": 0.7, "n_s": 0.96, "sigma8": 0.8}})",
        R"(nodes.table={"type": "tabulate_pairs", "halos": "@halos", "r": [0.5, 1], "oversampling": 0.006,
-          "regions_per_side": 2})",
+          "regions_per_side": 3})",
        R"(outputs=["table"])"});
 }
 

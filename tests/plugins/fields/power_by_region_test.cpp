@@ -53,7 +53,7 @@ TEST(PowerByRegion, VariesAsTheProductsOfModesAroundEachBin) {
     const Summary power = with_regions({{"result", node}}, {{"objects", first}, {"other", other}}, per_side);
     ASSERT_EQ(power.by_region.size(), 125 * 2);
     const Catalog& second = cross ? other : first;
-    for (const WaveTurns q : {WaveTurns{0, 0, 0}, {0, 0, 1}, {1, -1, 0}, {1, 1, -1}}) {
+    for (const WaveTurns q : {WaveTurns{0, 0, 0}, {0, 0, 1}, {1, -1, 0}, {0, 1, -1}}) {
       std::array<std::complex<double>, 2> expected{}, found{};
       double pairs = 0;
       for_each_turns(4, [&](const WaveTurns& n) {

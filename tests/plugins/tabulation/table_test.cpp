@@ -14,7 +14,7 @@ using models::PairTable;
 
 PairTable table_of(const Catalog& halos, const Json& options) {
   return call<PairTable>("tabulate_pairs",
-                         with({{"oversampling", 0.02}, {"regions_per_side", 2}}, options).dump(),
+                         with({{"oversampling", 0.02}, {"regions_per_side", 3}}, options).dump(),
                          {{"halos", halos}});
 }
 
@@ -84,7 +84,7 @@ TEST(PairTable, ItsSampleVarianceIsTheScatterBetweenBoxes) {
   for (int box = 0; box < boxes; ++box) {
     const Json options{{"rp", {0.3, 1.2, 4}},
                        {"pi_max", 5},
-                       {"regions_per_side", 3},
+                       {"regions_per_side", 7},
                        {"mass_bins", 6},
                        {"oversampling", 0.01}};
     const Summary wp = predict(table_of(clumpy_halos(1200, 100 + box), options),
