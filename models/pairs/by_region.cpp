@@ -88,7 +88,8 @@ std::vector<double> pairs_by_region(const PairSample& first, const PairSample* s
 
   const std::vector<BinTerm> of_all = terms_of_bins(
       bins, measured, [&](std::size_t bin) { return measured.bins[bin] + (measured.are_counts ? 0 : 1); });
-  const EvenPartners partners(regions, bins, of_all, size);
+  constexpr std::size_t fewest_cells = 60;  // Twenty to the shortest wave that is usually read
+  const EvenPartners partners(regions, bins, of_all, size, fewest_cells);
   EvenPartners::Cells cells = partners.no_points();
   for_each_end(first, other,
                [&](const auto& at, double fraction) { partners.add_point(at, fraction, cells); });

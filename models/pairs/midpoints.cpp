@@ -81,9 +81,8 @@ MidpointRegions::Turns MidpointRegions::in_turns(const CellGrid& grid) {
 }
 
 EvenPartners::EvenPartners(const RegionGrid& regions, const PairBins& bins, std::span<const BinTerm> terms,
-                           std::size_t values)
+                           std::size_t values, std::size_t fewest_cells)
     : regions_(regions), cells_(regions), values_(values) {
-  constexpr std::size_t fewest_cells = 60;  // Twenty to the shortest wave that is usually read
   cells_.per_side *= block_count(fewest_cells, regions.per_side);
   const auto side = static_cast<double>(cells_.per_side);
   const std::size_t per_bin = terms.size() / bins.size();

@@ -50,9 +50,10 @@ struct BinTerm {
 /// the data-random pairs of the Landy-Szalay estimator, without drawing any randoms.
 class EvenPartners {
  public:
-  /// `terms` has the same number of entries for each of the `bins`, in their order.
+  /// `terms` has the same number of entries for each of the `bins`, in their order. The points are
+  /// gathered on a grid with at least `fewest_cells` along each side.
   EvenPartners(const RegionGrid& regions, const PairBins& bins, std::span<const BinTerm> terms,
-               std::size_t values);
+               std::size_t values, std::size_t fewest_cells);
 
   /// The weight of some points, in the cells of a finer grid than the regions.
   using Cells = std::vector<double>;

@@ -92,7 +92,8 @@ class RegionBuilder {
     const std::array sets{sites_of(sources_, grouping, band, GalaxyKind::central, placement),
                           sites_of(sources_, grouping, band, GalaxyKind::satellite, placement)};
     const EvenPartners partners(regions_, band.bins, uniform_terms(statistic_, band),
-                                (band.end - band.begin) * statistic_.slots_per_outer_bin());
+                                (band.end - band.begin) * statistic_.slots_per_outer_bin(),
+                                3 * regions_.per_side);
     for (std::size_t v = 0; v < 2; ++v) {
       for (std::size_t w = 0; w <= v; ++w) {
         for_each_sum(band, groups_ * groups_,

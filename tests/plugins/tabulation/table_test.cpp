@@ -84,7 +84,7 @@ TEST(PairTable, ItsSampleVarianceIsTheScatterBetweenBoxes) {
   for (int box = 0; box < boxes; ++box) {
     const Json options{{"rp", {0.3, 1.2, 4}},
                        {"pi_max", 5},
-                       {"regions_per_side", 7},
+                       {"regions_per_side", 6},
                        {"mass_bins", 6},
                        {"oversampling", 0.01}};
     const Summary wp = predict(table_of(clumpy_halos(1200, 100 + box), options),
