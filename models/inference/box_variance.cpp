@@ -112,8 +112,8 @@ RegionSamples samples_of_tiles(const Model<Summary>& model, const Catalog& simul
   found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
   found.deviations.emplace_back(rotated.bottomRows(left) / std::sqrt(static_cast<double>(regions * left)));
   found.method = fmt::format(
-      "by filling its box with copies of each of {} regions in turn, which holds on scales well below their "
-      "side of {:.0f} Mpc/h",
+      "by filling its box with copies of each of {} regions in turn, which gives too little on scales "
+      "beyond a few percent of their side of {:.0f} Mpc/h (fewer \"regions\" are larger)",
       regions, std::ranges::min(grid.box.sides) / static_cast<double>(grid.per_side));
   return found;
 }

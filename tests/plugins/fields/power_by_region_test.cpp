@@ -45,15 +45,15 @@ TEST(PowerByRegion, VariesAsTheProductsOfModesAroundEachBin) {
   const Box box{{90, 100, 110}};
   const Catalog first = with_random_column(uniform_catalog(30, box, 1), "weight", 0.2, 2, 2),
                 other = with_random_column(uniform_catalog(20, box, 3), "weight", 0.2, 2, 4);
-  constexpr std::size_t per_side = 5;
+  constexpr std::size_t per_side = 9, regions = 729;
   for (const bool cross : {false, true}) {
     Json node{{"type", "power_spectrum"}, {"catalog", "@drawn"}, {"mesh", 32},
               {"k", {0.05, 0.16}},        {"ell", {0, 2}},       {"los", "y"}};
     if (cross) node["with"] = "@other";
     const Summary power = with_regions({{"result", node}}, {{"objects", first}, {"other", other}}, per_side);
-    ASSERT_EQ(power.by_region.size(), 125 * 2);
+    ASSERT_EQ(power.by_region.size(), regions * 2);
     const Catalog& second = cross ? other : first;
-    for (const WaveTurns q : {WaveTurns{0, 0, 0}, {0, 0, 1}, {1, -1, 0}, {0, 1, -1}}) {
+    for (const WaveTurns q : {WaveTurns{0, 0, 0}, {0, 0, 1}, {1, -1, 0}, {1, 1, -1}}) {
       std::array<std::complex<double>, 2> expected{}, found{};
       double pairs = 0;
       for_each_turns(4, [&](const WaveTurns& n) {
@@ -67,8 +67,8 @@ TEST(PowerByRegion, VariesAsTheProductsOfModesAroundEachBin) {
         expected[1] += 2.5 * (3 * mu * mu - 1) * product;
         ++pairs;
       });
-      for (std::size_t r = 0; r < 125; ++r) {
-        const std::array place{r / 25, r / 5 % 5, r % 5};
+      for (std::size_t r = 0; r < regions; ++r) {
+        const std::array place{r / 81, r / 9 % 9, r % 9};
         double turns = 0;
         for (std::size_t a = 0; a < 3; ++a) turns += q[a] * (static_cast<double>(place[a]) + 0.5) / per_side;
         for (std::size_t l = 0; l < 2; ++l)
