@@ -70,24 +70,31 @@ def print_fit(key: str, fit: Samples, *more: object) -> None:
     row(key, *means, f"largest pull {max(pulls, key=abs):+.1f}", chi2, *more)
 
 
+def print_widths(results: Results) -> None:
+    """A posterior as wide as its flat prior has 1."""
+    row("Width over the prior's", *results["posterior_dd_knn"].parameters)
+    for key in TITLES:
+        fit = results[f"posterior_{key}"]
+        priors = {name: (fit.columns[name].max - fit.columns[name].min) / np.sqrt(12) for name in fit.parameters}
+        row(key, *(f"{fit.std(name) / width:.2f}" for name, width in priors.items()))
+
+
 def print_calibration(results: Results) -> None:
-    """How linear estimates of the parameters really scatter over many cones, in units of Hartlap's errors."""
+    """How linear estimates of the parameters scatter over cones of other halos, in units of Hartlap's errors."""
     covariance, cones = results["covariance"], results["cones"].values
-    slopes, mean = results["derivatives"].record["values"].mean(axis=1), cones.mean(axis=0)
-    row("Statistic", "Scatter over error", "Largest shift by the emulator", "χ² of the data's draw, for 6")
+    slopes = results["derivatives"].record["values"].mean(axis=1)
+    row("Statistic", "Scatter over error", "Largest shift by the emulator, for the data's error")
     for key in TITLES:
         data = results.fits[f"posterior_{key}"][f"likelihood_{key}"]["data"]
-        bins, count = data.mask, data.realisations
+        bins = data.mask
         hartlap = (covariance.mocks - bins.sum() - 2) / (covariance.mocks - 1)
         weights = hartlap * np.linalg.solve(covariance.matrix[np.ix_(bins, bins)], slopes[:, bins].T).T
         inverse = np.linalg.inv(weights @ slopes[:, bins].T)
         estimator, errors = inverse @ weights, np.sqrt(np.diag(inverse))
-        scatter = np.cov(estimator @ cones[:, bins].T)
-        ratios = np.sqrt(np.diag(scatter)) / errors
-        shift = estimator @ (results["emulated"].values - mean)[bins] * np.sqrt(count) / errors
-        draw = estimator @ (data.values - mean)[bins]
-        chi2 = draw @ np.linalg.solve(scatter * (1 / count + 1 / len(cones)), draw)
-        row(key, f"{ratios.min():.2f} to {ratios.max():.2f}", f"{np.abs(shift).max():.1f}σ", f"{chi2:.1f}")
+        ratios = (estimator @ cones[:, bins].T).std(axis=1, ddof=1) / errors
+        emulated = results["emulated" if key == "dd_knn" else f"emulated_{key}"]
+        shift = estimator @ (emulated.values - results["model"].values)[bins] * np.sqrt(data.realisations) / errors
+        row(key, f"{ratios.min():.2f} to {ratios.max():.2f}", f"{np.abs(shift).max():.1f}σ")
 
 
 def plot_merits(axes: Axes, results: Results) -> None:
@@ -131,6 +138,8 @@ def main() -> None:
     print("\nPosteriors, with errors at 95%")
     for key in TITLES:
         print_fit(key, recovery[f"posterior_{key}"], f"figure of merit {recovery[f'merit_{key}'].value:.1f}")
+    print()
+    print_widths(recovery)
     print()
     print_calibration(recovery)
     print("\nWith assembly bias")

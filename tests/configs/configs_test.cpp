@@ -15,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // These need files of the user's, and have tests of their own.
-constexpr auto from_file = "hod_recovery_from_file.json";
+constexpr auto from_file = "hod_recovery_from_file.json", own_fit = "hod_fit.json";
 constexpr auto sdss = "sdss_hod.json", sdss_multipoles = "sdss_hod_multipoles.json";
 
 /// The arguments that run a shipped pipeline at the size that tiny.json gives for `shrunk_like`.
@@ -33,7 +33,7 @@ std::set<std::string> shipped_configs() {
     if (entry.path().extension() == ".json")
       names.insert(entry.path().lexically_relative(source_path("configs")));
   }
-  for (const char* name : {from_file, sdss, sdss_multipoles}) names.erase(name);
+  for (const char* name : {from_file, own_fit, sdss, sdss_multipoles}) names.erase(name);
   return names;
 }
 
@@ -80,6 +80,29 @@ TEST(HodRecovery, FindsItsTruthOnHalosFromAFileDespiteEmptyModelsInThePrior) {
   for (const Json& parameter : parameters)
     EXPECT_LT(std::abs(parameter["pull"].get<double>()), 3) << finished.out;
   EXPECT_LT(parameters["logM_cut"]["std"], 0.05);
+}
+
+TEST(HodFit, FindsTheTruthOfGalaxiesFromABoxOfAnotherSize) {
+  const Scratch scratch;
+  scratch.write("make.json", R"({"outputs": ["halo_file", "sample_file"], "nodes": {
+    "cosmology": {"type": "cosmology", "Omega_m": 0.3, "Omega_b": 0.05, "h": 0.7, "n_s": 0.96, "sigma8": 0.8},
+    "halos": {"type": "mock_halos", "box": 200, "redshift": 0.5, "min_mass": 3e12, "cosmology": "@cosmology"},
+    "others": {"type": "mock_halos", "box": 170, "redshift": 0.5, "min_mass": 3e12, "cosmology": "@cosmology"},
+    "galaxies": {"type": "hod", "halos": "@others", "logM_cut": 13.0, "logM1": 13.7, "alpha": 1, "alpha_c": 0.2,
+                 "sigma": 0.3, "kappa": 0.3, "ic": 0.41},
+    "observed": {"type": "redshift_space", "catalog": "@galaxies"},
+    "halo_file": {"type": "write_catalog", "catalog": "@halos", "path": "halos.h5"},
+    "sample_file": {"type": "write_catalog", "catalog": "@observed", "path": "galaxies.h5"}}})");
+  ASSERT_EQ(run_command({"run", "make.json"}, scratch.path()).status, 0);
+
+  const Finished finished = run_command(tiny_run(own_fit, own_fit), scratch.path());
+  ASSERT_EQ(finished.status, 0) << finished.err;
+  EXPECT_THAT(finished.err, AllOf(HasSubstr("cosmic variance of \"halos\""), HasSubstr("a rough fit")));
+  const Json parameters = Json::parse(finished.out)["posterior"]["parameters"];
+  for (const auto& [name, truth] : {std::pair{"logM_cut", 13.0}, {"logM1", 13.7}, {"alpha", 1.0}})
+    EXPECT_NEAR(parameters[name]["mean"].get<double>(), truth, 3 * parameters[name]["std"].get<double>()) << name;
+  EXPECT_LT(parameters["logM_cut"]["std"], 0.05);
+  EXPECT_TRUE(parameters["logM_cut"].value("truth", Json()).is_null());
 }
 
 TEST(HodRecovery, AModelWithNoGalaxiesIsRejectedAndTheChainsGoOn) {
