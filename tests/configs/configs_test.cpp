@@ -56,7 +56,8 @@ TEST_P(ShippedConfig, GivesTheSameBytesOnOneTwoAndSevenThreads) {
 
 INSTANTIATE_TEST_SUITE_P(Configs, ShippedConfig, testing::ValuesIn(shipped_configs()), [](const auto& info) {
   std::string name = fs::path(info.param).replace_extension();
-  std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
   return name;
 });
 
@@ -100,7 +101,8 @@ TEST(HodFit, FindsTheTruthOfGalaxiesFromABoxOfAnotherSize) {
   EXPECT_THAT(finished.err, AllOf(HasSubstr("cosmic variance of \"halos\""), HasSubstr("a rough fit")));
   const Json parameters = Json::parse(finished.out)["posterior"]["parameters"];
   for (const auto& [name, truth] : {std::pair{"logM_cut", 13.0}, {"logM1", 13.7}, {"alpha", 1.0}})
-    EXPECT_NEAR(parameters[name]["mean"].get<double>(), truth, 3 * parameters[name]["std"].get<double>()) << name;
+    EXPECT_NEAR(parameters[name]["mean"].get<double>(), truth, 3 * parameters[name]["std"].get<double>())
+        << name;
   EXPECT_LT(parameters["logM_cut"]["std"], 0.05);
   EXPECT_TRUE(parameters["logM_cut"].value("truth", Json()).is_null());
 }

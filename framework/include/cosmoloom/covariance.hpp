@@ -8,8 +8,8 @@
 
 namespace cosmoloom {
 
-/// The realisations that a covariance was estimated from. A model that is evaluated with the same seeds shares
-/// most of their noise, which can then be subtracted.
+/// The realisations that a covariance was estimated from. A model that is evaluated with the same seeds
+/// shares most of their noise, which can then be subtracted.
 struct MockDraws {
   std::vector<std::string> names;  ///< Of the model's parameters
   std::vector<double> parameters;  ///< At which all were drawn
@@ -39,7 +39,7 @@ struct Covariance {
   static Covariance from_record(const Record& record);
   Record brief() const;
   std::string text() const;
-  std::size_t bytes() const { 
+  std::size_t bytes() const {
     return (matrix.size() + halo_matrix.size() + (draws ? draws->values.size() : 0)) * sizeof(double);
   }
 };

@@ -28,7 +28,7 @@ struct Point {
   /// Any other number than 0 gives another realisation of the model's `pinned_nodes`, here and in the models
   /// above.
   std::uint64_t simulation = 0;
-  std::size_t regions = 0;  ///< Along each side of the box; asks a statistic for `Summary::by_region`
+  std::size_t regions = 0;     ///< Along each side of the box; asks a statistic for `Summary::by_region`
   std::optional<Tile> tile{};  ///< Fills the box of the model's simulation with copies of this one region
 };
 
@@ -81,7 +81,8 @@ class Model {
 
   /// The nodes that draw anew for each seed.
   std::vector<std::string> redrawn_nodes() const { return backend_->redrawn_nodes(); }
-  /// The nodes at the top of the graph whose catalogue is the same for every seed, other than randoms and queries.
+  /// The nodes at the top of the graph whose catalogue is the same for every seed, other than randoms and
+  /// queries.
   std::vector<std::string> fixed_catalogs() const { return backend_->fixed_catalogs(); }
   /// The nodes that would draw anew but for their own seed, other than those that evaluate a model.
   std::vector<std::string> pinned_nodes() const { return backend_->pinned_nodes(); }

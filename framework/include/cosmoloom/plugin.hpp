@@ -23,7 +23,8 @@
 //     static constexpr int version = 2;      // raise it when the same inputs give another result
 //     void check(const Context&) const;      // refuses options that contradict each other, before any work;
 //                                            // it can read options, but no ports and no draws
-//     double expected_density(const Context&) const;  // of the objects that it would draw, in (h/Mpc)³, at far
+//     double expected_density(const Context&) const;  // of the objects that it would draw, in (h/Mpc)³, at
+//     far
 //                                                     // less than the cost of drawing them
 //
 // followed by COSMOLOOM_NODE(TheStruct). One instance serves every node of the type, on many threads at once.

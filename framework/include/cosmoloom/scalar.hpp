@@ -17,7 +17,7 @@ struct Scalar {
   double value = 0;
   /// Numbers that go with it. A likelihood that gives "chi2" and "data_points" gets its best fit judged.
   std::vector<std::pair<std::string, double>> details{};
-  std::string caveat{};  ///< Why the value deserves less trust, if it does
+  std::string caveat{};       ///< Why the value deserves less trust, if it does
   std::string unconverged{};  ///< Why no fit of it can count as converged, if none can
 
   std::optional<double> detail(std::string_view name) const;

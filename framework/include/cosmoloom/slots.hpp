@@ -82,7 +82,8 @@ struct OptionRules {
   std::optional<T> fallback{};
   std::string_view unit{};
   std::optional<double> min{}, above{}, max{}, below{};
-  /// If it is left out, it takes the value of the option of the same name on the nodes below, where they agree.
+  /// If it is left out, it takes the value of the option of the same name on the nodes below, where they
+  /// agree.
   bool from_below = false;
 };
 
@@ -99,27 +100,25 @@ class Option : public Slot {
       : Slot({.kind = detail::SlotKind::option,
               .name = name,
               .help = help,
-              .required = !rules.fallback && !requires { OptionType<T>::optional; },
-              .port_type = port_type,
-              .unit = rules.unit,
-              .range = {rules.min, rules.above, rules.max, rules.below},
-              .fallback = write(rules.fallback),
-              .type_name = &OptionType<T>::name,
-              .schema = &OptionType<T>::schema,
-              .parse =
-                  [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); },
-              .from_below = rules.from_below}) {}
+              .required = !rules.fallback && !requires { OptionType<T>::optional;
+}, .port_type = port_type, .unit = rules.unit, .range = {rules.min, rules.above, rules.max, rules.below},
+   .fallback = write(rules.fallback), .type_name = &OptionType<T>::name, .schema = &OptionType<T>::schema,
+   .parse = [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); },
+   .from_below = rules.from_below
+}  // namespace cosmoloom
+) {}
 
- private:
-  static std::string write(const std::optional<T>& fallback) {
-    if (!fallback) return {};
-    if constexpr (requires { OptionType<T>::write(*fallback); }) {
-      return OptionType<T>::write(*fallback);
-    } else {
-      throw std::logic_error("an option has a default, but its OptionType has no write()");
-    }
+private:
+static std::string write(const std::optional<T>& fallback) {
+  if (!fallback) return {};
+  if constexpr (requires { OptionType<T>::write(*fallback); }) {
+    return OptionType<T>::write(*fallback);
+  } else {
+    throw std::logic_error("an option has a default, but its OptionType has no write()");
   }
-};
+}
+}
+;
 
 /// Either a setting written in place or `"@node"`, whose result is a `V`. Gives an `Either<T, V>`, or just a
 /// `const T&` if the two types are the same.
@@ -215,12 +214,14 @@ struct ParameterCount : Slot {
   ParameterCount() : Slot({.kind = detail::SlotKind::parameter_count}) {}
 };
 
-/// For a node whose input was made from a model, as an emulator is. Gives the names and current values of that
-/// model's free parameters, or of all the pipeline's if the input has no model, as a
+/// For a node whose input was made from a model, as an emulator is. Gives the names and current values of
+/// that model's free parameters, or of all the pipeline's if the input has no model, as a
 /// `std::vector<std::pair<std::string_view, double>>`. It is empty where the option `unless` is given.
 struct NamedParameters : Slot {
   NamedParameters(const Slot& input, const Slot& unless)
-      : Slot({.kind = detail::SlotKind::named_parameters, .related = input.index(), .unless = unless.index()}) {}
+      : Slot({.kind = detail::SlotKind::named_parameters,
+              .related = input.index(),
+              .unless = unless.index()}) {}
 };
 
 /// For a statistic that can fill `Summary::by_region`. Gives the number of regions along each side of the

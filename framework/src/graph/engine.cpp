@@ -34,7 +34,7 @@ bool could_be_pinned(const Node& node) {
   const auto varies_otherwise = [](const Binding& binding) {
     return binding.dependence.any() && binding.slot->kind != SlotKind::draws;
   };
-  return std::ranges::any_of(node.bindings, takes_model) &&
+  return !node.pinned_seed && std::ranges::any_of(node.bindings, takes_model) &&
          std::ranges::none_of(node.bindings, varies_otherwise);
 }
 

@@ -64,7 +64,8 @@ Catalog tiled(const Catalog& catalog, Tile tile, const Catalog* hosts) {
     const auto original = result.integers(name);
     Buffer<std::int64_t> ids(rows.size());
     for (std::size_t i = 0; i < ids.size(); ++i)
-      ids[i] = static_cast<std::int64_t>(Random(i % copies).bits(static_cast<std::uint64_t>(original[i])) >> 1);
+      ids[i] =
+          static_cast<std::int64_t>(Random(i % copies).bits(static_cast<std::uint64_t>(original[i])) >> 1);
     result.set(name, std::move(ids));
   }
   return result;

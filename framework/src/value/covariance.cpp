@@ -50,7 +50,8 @@ Covariance Covariance::from_record(const Record& record) {
   if (const auto* blocks = record.find<Array<std::int64_t>>("blocks"))
     covariance.blocks.assign(blocks->items.begin(), blocks->items.end());
   if (const auto* halos = record.find<Array<double>>("halo_matrix")) {
-    if (halos->items.size() != bins * bins) throw BadInput("the stored cosmic variance does not fit its axes");
+    if (halos->items.size() != bins * bins)
+      throw BadInput("the stored cosmic variance does not fit its axes");
     covariance.halo_matrix = halos->items;
     covariance.halo_regions = record.get<std::int64_t>("halo_regions");
   }
