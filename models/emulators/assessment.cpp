@@ -40,17 +40,27 @@ PosteriorChange change_under(std::span<const Emulator> variants, const Emulator&
                              const Target& target, const Points& posterior) {
   const MatrixXd points = standardised(posterior), squares = points.cwiseAbs2();
   const VectorXd own = chi2_at(posterior, emulator, target);
-  MatrixXd means(points.rows(), std::ssize(variants)), widths = means;
+  // Each square is the product of two halves of the draws, so that their own noise does not add to it.
+  const Index half = points.cols() / 2;
+  MatrixXd means = MatrixXd::Ones(points.rows(), std::ssize(variants)), widths = means;
   parallel_for(variants.size(), [&](std::size_t i) {
-    const VectorXd weights = importance_weights(chi2_at(posterior, variants[i], target) - own);
-    const VectorXd mean = points * weights, square = squares * weights;
-    means.col(static_cast<Index>(i)) = mean;
-    widths.col(static_cast<Index>(i)) = (square - mean.cwiseAbs2()).cwiseAbs().cwiseSqrt().array() - 1;
+    const VectorXd change = chi2_at(posterior, variants[i], target) - own;
+    for (const Index first : {Index{0}, half}) {
+      const auto marginals = [&](const VectorXd& weights) {
+        const Eigen::ArrayXd mean = points.middleCols(first, half) * weights;
+        const Eigen::ArrayXd square = squares.middleCols(first, half) * weights;
+        return std::pair(mean, Eigen::ArrayXd((square - mean.square()).abs().sqrt()));
+      };
+      const auto [mean, width] = marginals(importance_weights(change.segment(first, half)));
+      const auto [own_mean, own_width] = marginals(importance_weights(VectorXd::Zero(half)));
+      means.col(static_cast<Index>(i)).array() *= mean - own_mean;
+      widths.col(static_cast<Index>(i)).array() *= width - own_width;
+    }
   });
-  const double count = std::sqrt(static_cast<double>(variants.size()));
   Index parameter = 0;
-  const double mean = means.rowwise().norm().maxCoeff(&parameter) / count;
-  return {mean, widths.rowwise().norm().maxCoeff() / count, static_cast<std::size_t>(parameter)};
+  const double mean = means.rowwise().mean().maxCoeff(&parameter), width = widths.rowwise().mean().maxCoeff();
+  return {std::sqrt(std::max(mean, 0.0)), std::sqrt(std::max(width, 0.0)),
+          static_cast<std::size_t>(parameter)};
 }
 
 MatrixXd mean_square_difference(std::span<const Emulator> variants, const Emulator& emulator,

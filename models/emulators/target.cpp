@@ -139,11 +139,12 @@ Points draw_from_posterior(const TrainingTask& task, const Target& target, const
     }
     for (const Walker& walker : walkers) points.push_back(walker.point);
   }
-  // Neighbouring walkers may share their ancestors, so a few are taken from all over the population.
-  const std::size_t first = settling * walkers.size(), available = points.size() - first;
+  const std::size_t sweeps = points.size() / walkers.size() - settling;
   Points drawn;
-  for (std::size_t i = 0; i < settings.count; ++i)
-    drawn.push_back(points[first + i * available / settings.count]);
+  for (std::size_t i = 0; i < settings.count; ++i) {
+    const std::size_t place = i * sweeps * walkers.size() / settings.count;
+    drawn.push_back(points[(settling + place % sweeps) * walkers.size() + place / sweeps]);
+  }
   return drawn;
 }
 

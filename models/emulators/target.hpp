@@ -53,7 +53,8 @@ struct DrawSettings {
   bool confined = false;   ///< To a little beyond the emulator's region
 };
 
-/// From the posterior that an emulator gives, found by annealing from the priors.
+/// From the posterior that an emulator gives, found by annealing from the priors. They come walker by walker,
+/// so draws that are far apart in the list are independent.
 Points draw_from_posterior(const TrainingTask& task, const Target& target, const Emulator& emulator,
                            const DrawSettings& settings, const Random& random);
 

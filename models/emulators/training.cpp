@@ -16,8 +16,7 @@ namespace {
 // The training reaches well past the posterior. Noise in the fit's slopes, times the data's residuals in all
 // the bins, tilts the likelihood, and a longer lever keeps that small. The search is widened by its own error
 // too.
-constexpr double search_temperature = 4, first_temperature = 6, least_temperature = 1.5,
-                 most_temperature = 16;
+constexpr double search_temperature = 4, first_temperature = 6, least_temperature = 1.5;
 constexpr std::size_t resamples = 16, posterior_draws = 2000;
 /// Points are added while any flaw is above its aim. If they run out, this many times the aim will do.
 constexpr double tolerance = 1.5;
@@ -76,14 +75,13 @@ class Trainer {
       if (spent || worst_flaw(*trial).excess <= 1) check(*trial);
       const double excess = worst_flaw(*trial).excess;
       if (spent || excess <= 1) return finished(*trial, found);
-      // A narrower training suits a polynomial whose degree can rise no further, and a wider one has less
-      // noise.
+      // A degree that is not needed would only add noise.
+      const std::size_t degree = trial->emulator.values.features.degree;
+      highest_degree_ = truncation_flaw(*trial).excess > 1 ? SIZE_MAX : degree;
+      // A narrower training suits a polynomial whose degree can rise no further.
       if (truncation_flaw(*trial).excess > 1 &&
-          (degree_ ||
-           trial->emulator.values.features.degree == affordable_degree(size, static_cast<double>(most))))
+          (degree_ || degree == affordable_degree(size, static_cast<double>(most))))
         temperature_ = std::max(least_temperature * widening, temperature_ / 1.6);
-      if (truncation_flaw(*trial).excess < 0.4 && network_ == nullptr)
-        temperature_ = std::min(most_temperature * widening, 2 * temperature_);
       const double growth = std::clamp(1.2 * excess * excess - 1, 0.5, 1.5);
       const std::size_t count =
           std::min(most - points_, static_cast<std::size_t>(growth * static_cast<double>(points_)));
@@ -197,10 +195,11 @@ class Trainer {
       if (!set.examples[i]->mock)
         set.weights[i] *= std::max(0.3, 1 - std::pow(control.mean_coefficient(), 2));
     }
-    const std::size_t degree = network_ != nullptr ? 1
-                               : degree_
-                                   ? *degree_ + 1
-                                   : affordable_degree(parameters_.size(), effective_count(set.weights));
+    const std::size_t degree =
+        network_ != nullptr ? 1
+        : degree_
+            ? *degree_ + 1
+            : std::min(highest_degree_, affordable_degree(parameters_.size(), effective_count(set.weights)));
     const EmulatorFit fit(task_, plain, examples_, set, layout_with({}),
                           {.degree = degree, .network = network_}, next_stream());
     const std::size_t blocks = degree_.value_or(fit.blocks());
@@ -333,7 +332,7 @@ class Trainer {
   Examples examples_;
   LastingNoise lasting_;
   std::uint64_t streams_ = 0;
-  std::size_t points_ = 0, batches_ = 0;
+  std::size_t points_ = 0, batches_ = 0, highest_degree_ = SIZE_MAX;
   double temperature_ = 1;
 };
 
