@@ -20,7 +20,9 @@ from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 FOLDER = Path("build/inference-benchmark")
-DEMO = ["build/bin/cosmoloom", "run", "configs/hod_recovery.json"]
+# As a closure test, whose likelihood is short enough to write again for the peer.
+CLOSURE = ["--set=nodes.mock.independent=false", "--set=nodes.covariance.cosmic_variance=none"]
+DEMO = ["build/bin/cosmoloom", "run", "configs/hod_recovery.json", *CLOSURE]
 INGREDIENTS = FOLDER / "results.h5"
 
 

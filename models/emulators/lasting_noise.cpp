@@ -46,8 +46,10 @@ void LastingNoise::measure_box(const Points& draws, std::size_t per_term, const 
   const Ellipsoid spread = Ellipsoid::around(draws, parameters);
   Points points{
       *std::ranges::min_element(draws, {}, [&](const auto& point) { return spread.radius_of(point); })};
+  // For few bins the longest waves are enough, and they are those that a pair table takes.
+  const std::size_t samples = fitted_bins(task_.data, task_.covariance).size() <= 25 ? 27 : 120;
   // All points have the same seeds, so that their noise does not pass for a trend.
-  const std::optional<BoxVariance> middle = box_variance(task_.model, points[0], random);
+  const std::optional<BoxVariance> middle = box_variance(task_.model, points[0], random, samples);
   if (!middle) return;
   const Index bins = std::ssize(task_.data.values);
   box_ = MatrixXd::Map(middle->periodic.data(), bins, bins);
@@ -68,7 +70,7 @@ void LastingNoise::measure_box(const Points& draws, std::size_t per_term, const 
     const auto result = task_.model(std::array{Point{point}})[0];
     if (!result || is_empty_sample(*result)) continue;
     points.push_back(point);
-    variances.push_back(box_variance(task_.model, point, random).value().periodic);
+    variances.push_back(box_variance(task_.model, point, random, samples).value().periodic);
   }
   if (points.size() < parameters.size() + 3) return;
   const Warp used = warp.value_or(Warp{points[0], std::vector<double>(parameters.size())});

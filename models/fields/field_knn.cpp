@@ -77,9 +77,8 @@ Population field_population(const Field& contrast, double density, bool uniform_
     const SeparableFilter<float> cell(contrast.mesh, [](double x) { return static_cast<float>(sinc(x)); });
     for_each_wave(contrast.mesh, [&](const Wave& wave) { (*modes)[wave.index] *= cell(wave); });
   }
-  return [=](double radius) {
-    return poisson_chances({{smoothed(*modes, radius), 1 / mean}}, density, radius);
-  };
+  return
+      [=](double radius) { return poisson_chances({{smoothed(*modes, radius), 1 / mean}}, density, radius); };
 }
 
 Population catalog_population(const Catalog& catalog, const Mesh& mesh, std::span<const std::int64_t> ranks) {

@@ -43,7 +43,7 @@ Multiplicity spherical_overdensity_fit(double overdensity, double redshift) {
   while (overdensities[row + 1] < overdensity) ++row;
   const double fraction =
       std::log(overdensity / overdensities[row]) / std::log(overdensities[row + 1] / overdensities[row]);
-  const auto today = [&](double Multiplicity::*coefficient) {
+  const auto today = [&](double Multiplicity::* coefficient) {
     return std::lerp(fits[row].*coefficient, fits[row + 1].*coefficient, fraction);
   };
   const double stretch = 1 + std::min(redshift, 2.5);

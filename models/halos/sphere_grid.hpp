@@ -36,7 +36,7 @@ class SphereGrid {
   /// Calls `visit(item, sphere, squared distance)` for each sphere added since `mark` that reaches the
   /// `point` of one of the items, and for some that come close.
   template <class Item, class Visit>
-  void visit_near(std::span<Item* const> items, Point Item::*point, std::size_t mark,
+  void visit_near(std::span<Item* const> items, Point Item::* point, std::size_t mark,
                   const Visit& visit) const {
     // The lists are followed side by side, so that their cache misses overlap.
     struct Walk {

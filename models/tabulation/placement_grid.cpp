@@ -12,7 +12,7 @@ namespace {
 /// Pair counts are linear in a parameter whose `spacing` is 0. In the others they are smooth functions of
 /// ln(x^power + floor) / power, with nodes about `spacing` apart.
 struct PlacementAxis {
-  double GalaxyPlacement::*member;
+  double GalaxyPlacement::* member;
   double spacing = 0, power = 1, floor = 0;
 
   double stretched(double x) const {

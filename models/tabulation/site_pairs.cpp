@@ -153,13 +153,11 @@ std::vector<Band> bands_of(const TableSources& sources, double effort) {
     const double sites = sites_for(effort * pairs_of_satellites * (bands.size() > 1 ? inner_effort : 1));
     const double least = lightest_pivot / sources.oversampling / std::sqrt(effort);
     // Satellites grow about as the mass, and so do their sites.
-    band.satellites = allot(classes, sites, least, [](double x) {
-      return Allotment{16 * x, at_least_one(x)};
-    });
+    band.satellites =
+        allot(classes, sites, least, [](double x) { return Allotment{16 * x, at_least_one(x)}; });
     // Thinning centrals is as noisy as drawing them, so it starts late, and does not depend on the effort.
-    band.centrals = allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) {
-      return Allotment{x, 1};
-    });
+    band.centrals =
+        allot(classes, 4 * sites_for(pairs_of_satellites), 1e6, [](double x) { return Allotment{x, 1}; });
     for (std::size_t c = 0; c < classes.size(); ++c)
       band.centrals[c].sites = at_least_one(3 * std::sqrt(static_cast<double>(band.satellites[c].sites)) - 1);
   }

@@ -45,7 +45,7 @@ std::shared_ptr<Bytes> Bytes::of_file(const std::string& path) {
   std::FILE* opened = std::fopen(path.c_str(), "rbe");
   if (opened == nullptr) refuse_reading(path);
   const std::shared_ptr<std::FILE> file(opened, [](std::FILE* done) { std::fclose(done); });
-  struct stat status {};
+  struct stat status{};
   if (fstat(fileno(opened), &status) != 0) refuse_reading(path);
   return std::make_shared<Bytes>(path, status.st_size, [=](std::uint64_t offset, std::span<char> into) {
     while (!into.empty()) {

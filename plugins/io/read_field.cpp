@@ -34,10 +34,7 @@ StoredField open_npy_field(const NpyFile& npy) {
   const std::size_t size = npy.shape[0] * npy.shape[1] * npy.shape[2],
                     plane = npy.shape[1] * npy.shape[npy.fortran_order ? 0 : 2];
   const FileArray all = stored_array(npy.bytes, {npy.start, npy.members[0].type, size}, "the field");
-  return {npy.shape,
-          [=](std::size_t i) {
-            return as_reals(all.read({i * plane, (i + 1) * plane}, 0));
-          },
+  return {npy.shape, [=](std::size_t i) { return as_reals(all.read({i * plane, (i + 1) * plane}, 0)); },
           npy.fortran_order};
 }
 

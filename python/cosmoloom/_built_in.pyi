@@ -45,7 +45,9 @@ def angular_knn(
     """The share of queries whose k-th nearest object on the sky is within an angle."""
 
 def average(summaries: Sequence[Summary], *, threads: int | None = None) -> Summary:
-    """The mean of independent measurements of one statistic; a likelihood scales its noise to match."""
+    """The mean of measurements of one statistic; a likelihood scales its noise to match. Those from one
+    simulation keep its cosmic variance.
+    """
 
 def average_realisations(
     model: Model, *, realisations: int | None = None, seed: int | None = None, threads: int | None = None
@@ -96,7 +98,7 @@ def bias_knn(
     *,
     density: float,
     r: ArrayLike | Mapping[str, Any],
-    independent: bool = False,
+    independent: bool | None = None,
     k: ArrayLike,
     threads: int | None = None,
 ) -> Summary:
@@ -122,7 +124,7 @@ def bias_power(
     ell: ArrayLike = [0],
     los: Literal["x", "y", "z"] = "z",
     shot_noise: float = 0,
-    independent: bool = False,
+    independent: bool | None = None,
     threads: int | None = None,
 ) -> Summary:
     """Predicts what power_spectrum would measure for a biased tracer, from the component spectra."""
@@ -286,7 +288,12 @@ def counts_in_cells(cdf: Summary, *, threads: int | None = None) -> Summary:
     """The probability that a sphere, cylinder or cap holds exactly N objects, from kNN-CDFs."""
 
 def coverage(
-    posterior: Model, *, data_sets: int = 200, seed: int | None = None, threads: int | None = None
+    posterior: Model,
+    *,
+    data_sets: int = 200,
+    simulations: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
 ) -> Coverage:
     """Repeats a recovery on many mock data sets, and reports each parameter's bias, its pulls and how
     often its intervals hold the truth.
@@ -383,7 +390,7 @@ def elg_occupation(
     the halo's central.
     """
 
-def emulate(emulator: Opaque, *, parameters: Any, threads: int | None = None) -> Summary:
+def emulate(emulator: Opaque, *, parameters: Any = None, threads: int | None = None) -> Summary:
     """An emulator's prediction. Its error goes with it into the likelihood, and so does a caveat outside
     its training.
     """
@@ -615,7 +622,7 @@ def joint_bias_knn(
     *,
     density: float,
     r: ArrayLike | Mapping[str, Any],
-    independent: bool = False,
+    independent: bool | None = None,
     with_density: float,
     k: ArrayLike,
     threads: int | None = None,
@@ -917,11 +924,22 @@ def minkowski(
     """
 
 def mock_covariance(
-    model: Model, *, mocks: int | None = None, seed: int | None = None, threads: int | None = None
+    model: Model,
+    *,
+    mocks: int | None = None,
+    cosmic_variance: Literal["none", "box", "survey"] = "none",
+    regions: int = 120,
+    data: Summary | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
 ) -> Covariance:
-    """The covariance of a statistic over realisations of a model at the fiducial parameters."""
+    """The covariance of a statistic over realisations of a model, with the cosmic variance of its
+    simulation if asked.
+    """
 
-def mock_data(model: Model, *, seed: int | None = None, threads: int | None = None) -> Summary:
+def mock_data(
+    model: Model, *, independent: bool = False, seed: int | None = None, threads: int | None = None
+) -> Summary:
     """One realisation of a model at the parameters' values, from random numbers that no fit of it will
     share.
     """
@@ -974,7 +992,9 @@ def neural_emulator(
     data: Summary,
     covariance: Covariance,
     *,
-    points: int = 2000,
+    points: int | None = None,
+    max_points: int | None = None,
+    density_error: float | None = None,
     widen: float = 1,
     layers: ArrayLike = [48, 48],
     epochs: int = 500,
@@ -1074,9 +1094,11 @@ def polynomial_emulator(
     data: Summary,
     covariance: Covariance,
     *,
-    points: int = 2000,
+    points: int | None = None,
+    max_points: int | None = None,
+    density_error: float | None = None,
     widen: float = 1,
-    degree: int = 3,
+    degree: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Opaque:
@@ -1260,6 +1282,7 @@ def read_summary(
     column: Any = None,
     statistic: str | None = None,
     number_density: float | None = None,
+    second_density: float | None = None,
     volume: float | None = None,
     queries: int | None = None,
     error_column: Any = None,
@@ -1493,7 +1516,7 @@ def tabulate_pairs(
     s_r: ArrayLike = [0],
     mass_bins: int | None = None,
     property_bins: int | None = None,
-    regions_per_side: int = 4,
+    regions_per_side: int = 9,
     oversampling: float = 1,
     seed: int | None = None,
     box: ArrayLike | None = None,

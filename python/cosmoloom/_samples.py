@@ -255,7 +255,9 @@ class Coverage(Value, type_name="coverage"):
 
     @classmethod
     def _from_record(cls, record: Record) -> Coverage:
-        return cls(record["data_sets"], record["unconverged"], record["parameters"], record.get("simulations", 1))
+        return cls(
+            record["data_sets"], record["unconverged"], record["parameters"], record.get("simulations", 1)
+        )
 
     def _to_record(self) -> Record:
         return {name: getattr(self, name) for name in type(self).__annotations__}

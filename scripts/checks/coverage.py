@@ -29,7 +29,9 @@ def covers(pipeline: str) -> bool:
         f"{figure} of {name}"
         for name, found in coverage["parameters"].items()
         for figure, (least, most) in BOUNDS.items()
-        if not least - 2.5 * found[f"{figure}_error"] <= found[figure] <= most + 2.5 * found[f"{figure}_error"]
+        if not least - 2.5 * found[f"{figure}_error"]
+        <= found[figure]
+        <= most + 2.5 * found[f"{figure}_error"]
     ]
     if failed:
         print(f"outside the bounds in {pipeline}:", ", ".join(failed))

@@ -75,7 +75,9 @@ def print_widths(results: Results) -> None:
     row("Width over the prior's", *results["posterior_dd_knn"].parameters)
     for key in TITLES:
         fit = results[f"posterior_{key}"]
-        priors = {name: (fit.columns[name].max - fit.columns[name].min) / np.sqrt(12) for name in fit.parameters}
+        priors = {
+            name: (fit.columns[name].max - fit.columns[name].min) / np.sqrt(12) for name in fit.parameters
+        }
         row(key, *(f"{fit.std(name) / width:.2f}" for name, width in priors.items()))
 
 
@@ -93,7 +95,12 @@ def print_calibration(results: Results) -> None:
         estimator, errors = inverse @ weights, np.sqrt(np.diag(inverse))
         ratios = (estimator @ cones[:, bins].T).std(axis=1, ddof=1) / errors
         emulated = results["emulated" if key == "dd_knn" else f"emulated_{key}"]
-        shift = estimator @ (emulated.values - results["model"].values)[bins] * np.sqrt(data.realisations) / errors
+        shift = (
+            estimator
+            @ (emulated.values - results["model"].values)[bins]
+            * np.sqrt(data.realisations)
+            / errors
+        )
         row(key, f"{ratios.min():.2f} to {ratios.max():.2f}", f"{np.abs(shift).max():.1f}σ")
 
 

@@ -56,8 +56,7 @@ TEST_P(ShippedConfig, GivesTheSameBytesOnOneTwoAndSevenThreads) {
 
 INSTANTIATE_TEST_SUITE_P(Configs, ShippedConfig, testing::ValuesIn(shipped_configs()), [](const auto& info) {
   std::string name = fs::path(info.param).replace_extension();
-  std::ranges::replace_if(
-      name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
   return name;
 });
 

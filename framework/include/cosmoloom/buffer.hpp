@@ -48,8 +48,8 @@ class Shared {
   Shared() = default;
   /// Takes over a `Buffer<T>` or a `std::vector<T>`.
   template <class Container>
-  requires(!std::is_same_v<Container, Shared> && std::is_same_v<decltype(Container().data()), T*>)
-      Shared(Container items) {
+    requires(!std::is_same_v<Container, Shared> && std::is_same_v<decltype(Container().data()), T*>)
+  Shared(Container items) {
     auto owner = std::make_shared<const Container>(std::move(items));
     items_ = {owner->data(), owner->size()};
     owner_ = std::move(owner);

@@ -72,7 +72,7 @@ std::string choices_schema(std::span<const std::string_view> names);
 }  // namespace detail
 
 template <class Enum>
-requires requires { Choices<Enum>::names; }
+  requires requires { Choices<Enum>::names; }
 struct OptionType<Enum> {
   static std::string name() { return detail::choices_name(Choices<Enum>::names); }
   static std::string schema() { return detail::choices_schema(Choices<Enum>::names); }
@@ -99,9 +99,8 @@ struct OptionType<std::vector<T>> {
     if (values.empty()) setting.fail("the list is empty");
     return values;
   }
-  static std::string write(const std::vector<T>& values) requires requires {
-    OptionType<T>::write(values[0]);
-  }
+  static std::string write(const std::vector<T>& values)
+    requires requires { OptionType<T>::write(values[0]); }
   {
     std::string items;
     for (const T& value : values) items += (items.empty() ? "" : ",") + OptionType<T>::write(value);

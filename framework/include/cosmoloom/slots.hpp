@@ -97,28 +97,31 @@ class Option : public Slot {
  protected:
   Option(std::string_view name, std::string_view help, const OptionRules<T>& rules,
          std::string_view port_type)
-      : Slot({.kind = detail::SlotKind::option,
-              .name = name,
-              .help = help,
-              .required = !rules.fallback && !requires { OptionType<T>::optional;
-}, .port_type = port_type, .unit = rules.unit, .range = {rules.min, rules.above, rules.max, rules.below},
-   .fallback = write(rules.fallback), .type_name = &OptionType<T>::name, .schema = &OptionType<T>::schema,
-   .parse = [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); },
-   .from_below = rules.from_below
-}  // namespace cosmoloom
-) {}
+      : Slot(
+            {.kind = detail::SlotKind::option,
+             .name = name,
+             .help = help,
+             .required = !rules.fallback && !requires { OptionType<T>::optional; },
+             .port_type = port_type,
+             .unit = rules.unit,
+             .range = {rules.min, rules.above, rules.max, rules.below},
+             .fallback = write(rules.fallback),
+             .type_name = &OptionType<T>::name,
+             .schema = &OptionType<T>::schema,
+             .parse = [](const Setting& setting) { return detail::Value::of(OptionType<T>::parse(setting)); },
+             .from_below = rules.from_below}  // namespace cosmoloom
+        ) {}
 
-private:
-static std::string write(const std::optional<T>& fallback) {
-  if (!fallback) return {};
-  if constexpr (requires { OptionType<T>::write(*fallback); }) {
-    return OptionType<T>::write(*fallback);
-  } else {
-    throw std::logic_error("an option has a default, but its OptionType has no write()");
+ private:
+  static std::string write(const std::optional<T>& fallback) {
+    if (!fallback) return {};
+    if constexpr (requires { OptionType<T>::write(*fallback); }) {
+      return OptionType<T>::write(*fallback);
+    } else {
+      throw std::logic_error("an option has a default, but its OptionType has no write()");
+    }
   }
-}
-}
-;
+};
 
 /// Either a setting written in place or `"@node"`, whose result is a `V`. Gives an `Either<T, V>`, or just a
 /// `const T&` if the two types are the same.

@@ -17,9 +17,7 @@ namespace cosmoloom {
 ///     that is large void write_files(const std::string& folder, const std::string& name) const;  // more for
 ///     --output
 template <class T>
-concept ValueLike = requires {
-  std::string_view(T::type_name);
-};
+concept ValueLike = requires { std::string_view(T::type_name); };
 
 namespace detail {
 

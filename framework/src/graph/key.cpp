@@ -75,7 +75,7 @@ Key content_key(const std::string& path) {
 Key status_key(const std::string& path) {
   Key key;
   for (const std::string& file : files_at(path)) {
-    struct stat status {};
+    struct stat status{};
     if (::stat(file.c_str(), &status) != 0) return {};
     for (const std::int64_t number : {status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec})
       key = key + static_cast<std::uint64_t>(number);

@@ -8,8 +8,10 @@ namespace {
 class Packer {
  public:
   template <class T>
-  requires std::is_arithmetic_v<T>
-  void put(T number) { bytes.append(reinterpret_cast<const char*>(&number), sizeof(T)); }
+    requires std::is_arithmetic_v<T>
+  void put(T number) {
+    bytes.append(reinterpret_cast<const char*>(&number), sizeof(T));
+  }
   void put(const std::string& text) {
     put(text.size());
     bytes += text;
@@ -40,8 +42,10 @@ class Unpacker {
   explicit Unpacker(std::string_view bytes) : rest_(bytes) {}
 
   template <class T>
-  requires std::is_arithmetic_v<T>
-  void get(T& number) { std::memcpy(&number, take(sizeof(T)).data(), sizeof(T)); }
+    requires std::is_arithmetic_v<T>
+  void get(T& number) {
+    std::memcpy(&number, take(sizeof(T)).data(), sizeof(T));
+  }
   void get(std::string& text) { text = take(count(1)); }
   template <class T>
   void get(std::vector<T>& items) {

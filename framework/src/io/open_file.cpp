@@ -22,7 +22,7 @@ OpenFile::OpenFile(const std::string& path, int flags)
 OpenFile::~OpenFile() { ::close(descriptor_); }
 
 std::uint64_t OpenFile::size() const {
-  struct stat status {};
+  struct stat status{};
   if (::fstat(descriptor_, &status) != 0) fail();
   return status.st_size;
 }

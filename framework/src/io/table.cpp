@@ -264,7 +264,7 @@ std::optional<std::size_t> Table::find(std::string_view name) const {
 }
 
 std::size_t Table::likely_rows() const {
-  struct stat status {};
+  struct stat status{};
   if (stat(path().c_str(), &status) != 0) return 0;
   return static_cast<std::size_t>(status.st_size) / layout_->row_bytes * 9 / 8;
 }

@@ -36,7 +36,7 @@ void write_attribute(hid_t group, const char* name, hid_t type, const std::vecto
 }
 
 template <class Number>
-requires std::is_arithmetic_v<Number>
+  requires std::is_arithmetic_v<Number>
 void write_item(hid_t group, const char* name, Number number) {
   write_attribute(group, name, hdf5::native_type<Number>(), {}, &number);
 }

@@ -131,11 +131,8 @@ Record Catalog::to_record() const {
   if (cosmology) record.set("cosmology", cosmology->to_record());
   if (mass_definition) record.set("mass_definition", spelling_of(*mass_definition));
   for (const Column& column : columns_) {
-    std::visit(
-        [&]<class T>(const Shared<T>& items) {
-          columns.set(column.name, Array<T>{{size_}, items});
-        },
-        column.items);
+    std::visit([&]<class T>(const Shared<T>& items) { columns.set(column.name, Array<T>{{size_}, items}); },
+               column.items);
   }
   return record.set("columns", std::move(columns));
 }

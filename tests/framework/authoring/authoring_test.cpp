@@ -36,8 +36,8 @@ TEST(Init, EveryShippedPipelineIsListedAndValidWhereItIsCopied) {
     const Scratch scratch;
     EXPECT_THAT(list, HasSubstr("\n" + fs::path(file).replace_extension().native() + "\n"));
     ASSERT_EQ(run_command({"init", file}, scratch.path()).status, 0) << file;
-    for (const char* own :
-         {"halos.csv", "wpxi_dr72_bright0_mr21.0_z0.159_nj400", "wpxicov_dr72_bright0_mr21.0_z0.159_nj400"})
+    for (const char* own : {"halos.csv", "galaxies.csv", "wpxi_dr72_bright0_mr21.0_z0.159_nj400",
+                            "wpxicov_dr72_bright0_mr21.0_z0.159_nj400"})
       scratch.write(own, "x,y,z\n");
     const Finished checked = run_command({"check", file}, scratch.path());
     EXPECT_EQ(checked.status, 0) << checked.err;

@@ -79,9 +79,7 @@ TEST(Engine, APreparationIsRedoneOnlyForTheSlotsThatItLists) {
   EXPECT_EQ(serials[0], serials[1]);
   EXPECT_NE(serials[1], serials[2]);
   EXPECT_THAT(
-      [&] {
-        scan_values({node, "nodes.cheap.cheat=true"});
-      },
+      [&] { scan_values({node, "nodes.cheap.cheat=true"}); },
       testing::ThrowsMessage<std::runtime_error>(HasSubstr(R"(a slot that it did not list: "other")")));
 }
 

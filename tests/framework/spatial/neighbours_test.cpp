@@ -92,7 +92,7 @@ Case close_calls(LineOfSight los, unsigned seed) {
   const Position corner = box ? Position{} : Position{300, -200, 400};
   Case c{{}, {}, {1, 2, 3}, {0.1, 0.7, 1.3, 3.1}, {0.2, 0.9, 2.9}};
   std::vector<Position> points, queries(160);
-  for (std::size_t i = 0; Position & query : queries) {
+  for (std::size_t i = 0; Position& query : queries) {
     for (std::size_t a = 0; a < 3; ++a) query[a] = corner[a] + between(0, 17);
     const auto add = [&](double across, double along) {
       points.push_back(displaced(query, across, either_sign(along), between(0, 6.3), los));
