@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """With data and model in independent simulations, the recoveries' errors are as large as their scatter.
 
-Each parameter must have an rms pull of 0.8 to 1.1, a mean pull under 0.2, and 95% intervals that hold the truth
-at least 93% of the time. Each bound is widened by 2.5 standard errors from resampling the model's simulations.
-Arguments choose among the fits.
+Each parameter must have an rms pull of 0.8 to 1.1, a mean pull under 0.2, and 95% intervals that hold the
+truth at least 93% of the time. Each bound is widened by 2.5 standard errors from resampling the model's
+simulations. Arguments choose among the fits.
 """
 
 import json

@@ -82,7 +82,7 @@ def print_widths(results: Results) -> None:
 
 
 def print_calibration(results: Results) -> None:
-    """How linear estimates of the parameters scatter over cones of other halos, in units of Hartlap's errors."""
+    """How linear estimates of the parameters scatter over cones of other halos, over Hartlap's errors."""
     covariance, cones = results["covariance"], results["cones"].values
     slopes = results["derivatives"].record["values"].mean(axis=1)
     row("Statistic", "Scatter over error", "Largest shift by the emulator, for the data's error")
