@@ -1,7 +1,6 @@
 #include "models/emulators/lasting_noise.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "models/inference/box_variance.hpp"
 #include "models/inference/covariance_terms.hpp"
@@ -40,16 +39,18 @@ bool LastingNoise::needs_box(const Summary& evaluation) const {
          !task_.model.fixed_catalogs().empty();
 }
 
-void LastingNoise::measure_box(const Points& draws, std::size_t per_term, const std::optional<Warp>& warp,
-                               const Random& random) {
+std::size_t LastingNoise::draws_for_box() const {
+  return std::min<std::size_t>(30 * term_count(task_.model.parameters().size(), VaryingError::degree), 3000);
+}
+
+void LastingNoise::measure_box(const Points& draws, const std::optional<Warp>& warp, const Random& random) {
   const std::vector<Parameter>& parameters = task_.model.parameters();
   const Ellipsoid spread = Ellipsoid::around(draws, parameters);
-  Points points{
-      *std::ranges::min_element(draws, {}, [&](const auto& point) { return spread.radius_of(point); })};
+  const std::vector<double>& centre =
+      *std::ranges::min_element(draws, {}, [&](const auto& point) { return spread.radius_of(point); });
   // For few bins the longest waves are enough, and they are those that a pair table takes.
   const std::size_t samples = fitted_bins(task_.data, task_.covariance).size() <= 25 ? 27 : 120;
-  // All points have the same seeds, so that their noise does not pass for a trend.
-  const std::optional<BoxVariance> middle = box_variance(task_.model, points[0], random, samples);
+  const std::optional<BoxVariance> middle = box_variance(task_.model, centre, random, samples);
   if (!middle) return;
   const Index bins = std::ssize(task_.data.values);
   box_ = MatrixXd::Map(middle->periodic.data(), bins, bins);
@@ -59,30 +60,29 @@ void LastingNoise::measure_box(const Points& draws, std::size_t per_term, const 
       middle->method);
 
   const Residuals data_alone(task_.data, task_.covariance, {});
-  const auto by_region = task_.model(std::array{Point{.parameters = points[0], .regions = 4}})[0];
-  if (data_alone.relative_size(middle->periodic) < 0.3 || !by_region || by_region->by_region.size() == 0)
+  if (data_alone.relative_size(middle->periodic) < 0.3 ||
+      box_deviations(task_.model, {centre}, random, samples)[0].empty())
     return;
-  std::vector<std::vector<double>> variances{middle->periodic};
-  const std::size_t count = per_term * (parameters.size() + 1);
-  for (std::size_t i = 0; i < count; ++i) {
-    task_.progress("the variance of the box", static_cast<double>(i) / static_cast<double>(count));
-    const std::vector<double>& point = draws[i * draws.size() / count];
-    const auto result = task_.model(std::array{Point{point}})[0];
-    if (!result || is_empty_sample(*result)) continue;
-    points.push_back(point);
-    variances.push_back(box_variance(task_.model, point, random, samples).value().periodic);
+  task_.progress("the variance of the box", 0);
+  std::vector<std::vector<double>> found =
+                                       box_deviations(task_.model, draws, random.stream("trend"), samples),
+                                   deviations;
+  Points points, warped;
+  const Warp used = warp.value_or(Warp{centre, std::vector<double>(parameters.size())});
+  for (std::size_t i = 0; i < draws.size(); ++i) {
+    if (found[i].empty()) continue;
+    points.push_back(draws[i]);
+    warped.push_back(used(draws[i]));
+    deviations.push_back(std::move(found[i]));
   }
-  if (points.size() < parameters.size() + 3) return;
-  const Warp used = warp.value_or(Warp{points[0], std::vector<double>(parameters.size())});
-  Points warped;
-  for (const auto& draw : draws) warped.push_back(used(draw));
-  box_ = VectorXd(columns_of(variances).rowwise().mean()).reshaped(bins, bins);
-  varying_ = VaryingError::through(points, variances, {used, Ellipsoid::around(warped, parameters, 0.99)},
-                                   data_alone);
+  if (points.size() < 5 * term_count(parameters.size(), 1)) return;
+  varying_ = VaryingError::through(points, deviations, middle->periodic,
+                                   {used, Ellipsoid::around(warped, parameters, 0.99)}, data_alone);
   note_ = fmt::format(
-      "its error includes the cosmic variance of the model's box, and follows it through {} points of the "
-      "posterior; each is measured {}",
-      points.size(), middle->method);
+      "its error includes the cosmic variance of the model's box, measured {}, and follows it through {} "
+      "points "
+      "of the posterior",
+      middle->method, points.size());
 }
 
 Target LastingNoise::direct_target(Summary evaluation) const {

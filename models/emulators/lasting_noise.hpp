@@ -16,10 +16,11 @@ class LastingNoise {
   /// Whether the cosmic variance of the model's box must be measured, since the covariance cannot supply it.
   bool needs_box(const Summary& evaluation) const;
   /// Measures it in the middle of these draws from a posterior. If it matters, and the statistic gives its
-  /// regions, which makes that cheap, it is measured at several of them, to learn how it changes with the
+  /// regions, which makes that cheap, it is measured at all of them, to learn how it changes with the
   /// warped parameters.
-  void measure_box(const Points& draws, std::size_t per_term, const std::optional<Warp>& warp,
-                   const Random& random);
+  void measure_box(const Points& draws, const std::optional<Warp>& warp, const Random& random);
+  /// How many draws that takes.
+  std::size_t draws_for_box() const;
   const std::optional<VaryingError>& varying() const { return varying_; }
 
   /// For single evaluations such as this, with their own noise.

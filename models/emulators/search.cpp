@@ -83,7 +83,7 @@ SearchResult search(const TrainingTask& task, double temperature, Examples& exam
     pressed = outside > 0.5;
     last_level = ranking.level;
     if (needs_box && (result.settled || round == 3)) {
-      noise.measure_box(next, 2, {}, random.stream("box"));
+      noise.measure_box(next, {}, random.stream("box"));
       needs_box = pressed = false;
       last_level = HUGE_VAL;
       continue;

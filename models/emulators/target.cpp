@@ -66,7 +66,8 @@ double Target::chi2(const VectorXd& residual, std::span<const double> point) con
   if (!varying_) return residual.squaredNorm();
   // The whitened covariance differs from the identity only along the axes.
   const Index rank = axes_.rows();
-  const MatrixXd factor = axes_ * MatrixXd(MatrixXd::Map(varying_->factor_at(point).data(), rank, rank));
+  const MatrixXd factor = axes_ * MatrixXd(MatrixXd::Map(varying_->factor_at(point).data(), rank,
+                                                         static_cast<Index>(varying_->samples())));
   const MatrixXd lower =
       lower_factor(MatrixXd::Identity(rank, rank) + gram_of_rows(factor) - gram_of_rows(axes_));
   const VectorXd along = to_axes_ * residual.head(data_.size());

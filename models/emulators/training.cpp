@@ -222,9 +222,10 @@ class Trainer {
     const bool has_moved = varying && varying->share_beyond(trial.posterior) > 0.1;
     const bool measures = (is_first || has_moved) && lasting_.needs_box(*examples_.all().back().summary);
     if (measures) {
-      lasting_.measure_box(draw_from_posterior(task_, target_with(trial.error), trial.emulator,
-                                               {500, 2 * task_.widen * task_.widen}, next_stream()),
-                           3, trial.emulator.coordinates->warp, random_.stream("box"));
+      lasting_.measure_box(
+          draw_from_posterior(task_, target_with(trial.error), trial.emulator,
+                              {lasting_.draws_for_box(), 2 * task_.widen * task_.widen}, next_stream()),
+          trial.emulator.coordinates->warp, random_.stream("box"));
     }
     if (measures || trial.relative_error > 0.15) draw(MatrixXd(trial.error));
     const Target target = target_with(trial.error);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/emulators/least_squares.hpp"
 #include "models/emulators/matrices.hpp"
 #include "models/inference/residuals.hpp"
 
@@ -27,13 +26,13 @@ MatrixXd whitened_again(const MatrixXd& half, const Residuals& data) {
 }  // namespace
 
 std::optional<VaryingError> VaryingError::through(const Points& points,
-                                                  const std::vector<std::vector<double>>& errors,
-                                                  Coordinates coordinates, const Residuals& data) {
+                                                  const std::vector<std::vector<double>>& deviations,
+                                                  std::span<const double> middle, Coordinates coordinates,
+                                                  const Residuals& data) {
   constexpr std::size_t most_axes = 24;
-  constexpr double least_variance = 0.05, floor = 0.01;
-  const auto bins = static_cast<Index>(std::lround(std::sqrt(errors[0].size())));
-  const MatrixXd half =
-      whitened_columns(VectorXd(columns_of(errors).rowwise().mean()).reshaped(bins, bins), data);
+  constexpr double least_variance = 0.05;
+  const auto bins = static_cast<Index>(std::lround(std::sqrt(middle.size())));
+  const MatrixXd half = whitened_columns(MatrixXd::Map(middle.data(), bins, bins), data);
   std::vector<std::vector<double>> directions;
   for (const auto& [value, direction] :
        eigenmodes(numbers_of(whitened_again(half, data)), data.bins().size())) {
@@ -42,38 +41,25 @@ std::optional<VaryingError> VaryingError::through(const Points& points,
   }
   if (directions.empty()) return {};
   const MatrixXd to_axes = columns_of(directions).transpose();
-  const Index rank = to_axes.rows();
 
   Points inputs, entries;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const MatrixXd white =
-        whitened_again(whitened_columns(MatrixXd::Map(errors[i].data(), bins, bins), data), data);
-    const MatrixXd along = MatrixXd(to_axes * white) * MatrixXd(to_axes.transpose());
-    const MatrixXd lower = lower_factor((1 - floor) * along + floor * MatrixXd::Identity(rank, rank));
+        whitened_columns(MatrixXd::Map(deviations[i].data(), bins, std::ssize(deviations[i]) / bins), data);
     inputs.push_back(coordinates(points[i]));
-    std::vector<double>& own = entries.emplace_back();
-    for (Index column = 0; column < rank; ++column) {
-      own.push_back(std::log(lower(column, column)));
-      for (Index row = column + 1; row < rank; ++row)
-        own.push_back(lower(row, column) / lower(column, column));
-    }
+    entries.push_back(numbers_of(MatrixXd(to_axes * white)));
   }
+  const bool enough = points.size() >= 20 * term_count(points[0].size(), degree);
   return VaryingError{std::move(coordinates), directions.size(),
                       numbers_of(MatrixXd(to_axes * half).transpose()),
-                      fit_linear(inputs, entries, {1}).model};
+                      fit_linear(inputs, entries, {enough ? degree : 1}).model};
 }
 
 std::vector<double> VaryingError::factor_at(std::span<const double> point) const {
-  std::vector<double> x = coordinates(point), lower(rank * rank);
+  std::vector<double> x = coordinates(point);
   const double beyond = std::max(1.0, std::sqrt(dot(x, x)) / trend_reach);
   for (double& coordinate : x) coordinate /= beyond;
-  const std::vector<double> entries = factor(x);
-  for (std::size_t column = 0, next = 0; column < rank; ++column) {
-    const double diagonal = lower[column * (rank + 1)] = std::exp(std::clamp(entries[next++], -5.0, 5.0));
-    for (std::size_t row = column + 1; row < rank; ++row)
-      lower[column * rank + row] = diagonal * entries[next++];
-  }
-  return lower;
+  return factor(x);
 }
 
 double VaryingError::share_beyond(const Points& points) const {
@@ -86,7 +72,8 @@ double VaryingError::share_beyond(const Points& points) const {
 ModelError VaryingError::at(std::span<const double> point, const ModelError& total) const {
   const auto count = static_cast<Index>(rank), bins = std::ssize(axes) / count;
   const MatrixXd mean = MatrixXd::Map(axes.data(), bins, count);
-  const MatrixXd own = mean * MatrixXd(MatrixXd::Map(factor_at(point).data(), count, count));
+  const MatrixXd own =
+      mean * MatrixXd(MatrixXd::Map(factor_at(point).data(), count, static_cast<Index>(samples())));
   ModelError error = ModelError::of(numbers_of(MatrixXd::Map(total.covariance.data(), bins, bins) +
                                                gram_of_rows(own) - gram_of_rows(mean)));
   error.deviations = numbers_of(own);
@@ -105,8 +92,8 @@ VaryingError VaryingError::from_record(const Record& record, std::size_t paramet
   VaryingError error{Coordinates::from_record(record.get<Record>("coordinates"), parameters),
                      axes.size() / std::max<std::size_t>(bins, 1), axes,
                      LinearModel::from_record(record.get<Record>("factor"), parameters)};
-  if (error.rank == 0 || axes.size() != error.rank * bins ||
-      error.factor.outputs != error.rank * (error.rank + 1) / 2)
+  if (error.rank == 0 || axes.size() != error.rank * bins || error.factor.outputs == 0 ||
+      error.factor.outputs % error.rank != 0)
     throw BadInput("the stored emulator's varying error does not fit its bins");
   return error;
 }

@@ -9,21 +9,25 @@ namespace cosmoloom::models {
 
 class Residuals;
 
-/// How an error changes with the parameters, as a box's cosmic variance does. Along its leading axes A, its
-/// mean A Aᵀ becomes A F Fᵀ Aᵀ. F is lower triangular, and is fitted in a form that keeps it regular: the
-/// logarithms of its diagonal, and the other entries over those, are linear in the coordinates.
+/// How a box's cosmic variance changes with the parameters. Along its leading axes A, its value A Aᵀ in the
+/// middle becomes A F Fᵀ Aᵀ. F has a column for each sample of the box's scatter, and is a polynomial in the
+/// coordinates.
 struct VaryingError {
+  static constexpr std::size_t degree = 2;  ///< It is 1 where the points are few
+
   Coordinates coordinates;
   std::size_t rank;
   Shared<double> axes;  ///< [axis][bin]
   LinearModel factor;
 
-  /// Fitted to the `errors` (bins × bins) at these points. Empty if they are small against the `data`'s on
-  /// every axis.
+  /// Fitted to one draw's `deviations` [sample][bin] at each point, so that the fit averages the draws'
+  /// noise. Empty if the variance in the `middle` (bins × bins) is small against the `data`'s on every axis.
   static std::optional<VaryingError> through(const Points& points,
-                                             const std::vector<std::vector<double>>& errors,
-                                             Coordinates coordinates, const Residuals& data);
+                                             const std::vector<std::vector<double>>& deviations,
+                                             std::span<const double> middle, Coordinates coordinates,
+                                             const Residuals& data);
 
+  std::size_t samples() const { return factor.outputs / rank; }
   /// F, column by column. It stops changing a little beyond the coordinates' unit ball.
   std::vector<double> factor_at(std::span<const double> point) const;
   /// The fraction of the points that lie there.

@@ -19,6 +19,8 @@ namespace {
 using SampleRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 constexpr std::size_t draws_by_region = 32, draws_in_simulation = 8;
+/// A result with its regions is large.
+constexpr std::size_t results_at_once = 16;
 
 /// Rows whose Gram matrix is a covariance, for each draw of the galaxies.
 struct RegionSamples {
@@ -61,8 +63,9 @@ std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, cons
   std::vector<std::optional<double>> densities;
   const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_by_region;
   while (densities.size() < draws) {
-    std::vector<Point> batch;  // A few at a time, since each result is large
-    for (std::size_t i = densities.size(); i < draws && batch.size() < (densities.empty() ? 2 : 10); ++i)
+    std::vector<Point> batch;
+    for (std::size_t i = densities.size();
+         i < draws && batch.size() < (densities.empty() ? 2 : results_at_once); ++i)
       batch.push_back({.parameters = parameters, .seed = random.bits(i), .regions = grid.per_side});
     for (const auto& result : model(batch)) {
       if (!result || !has_regions(*result, grid.size()) || result->volume != grid.box.volume()) return {};
@@ -205,6 +208,26 @@ std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::
   return BoxVariance{gram_matrix(without_draw_noise(found->deviations)),
                      gram_matrix(mean_of_draws(found->responses)),
                      static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method)};
+}
+
+std::vector<std::vector<double>> box_deviations(const Model<Summary>& model,
+                                                const std::vector<std::vector<double>>& points,
+                                                const Random& random, std::size_t samples) {
+  const auto simulation = model.simulation();
+  if (!simulation) return std::vector<std::vector<double>>(points.size());
+  const RegionGrid grid = regions_for_samples(*simulation->box, samples);
+  const LongModes modes(grid, grid.counts(simulation->positions()), samples);
+  std::vector<std::vector<double>> deviations;
+  while (deviations.size() < points.size()) {
+    std::vector<Point> batch;
+    for (std::size_t i = deviations.size(); i < points.size() && batch.size() < results_at_once; ++i)
+      batch.push_back({.parameters = points[i], .seed = random.bits(i), .regions = grid.per_side});
+    for (const auto& result : model(batch)) {
+      const bool usable = result && !is_empty_sample(*result) && has_regions(*result, grid.size());
+      deviations.push_back(usable ? modes.deviations(result->by_region) : std::vector<double>());
+    }
+  }
+  return deviations;
 }
 
 }  // namespace cosmoloom::models

@@ -29,4 +29,11 @@ struct BoxVariance {
 std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
                                         const Random& random, std::size_t samples = 120);
 
+/// For a statistic that gives its regions: the rows D [sample][bin] of one draw at each point, whose mean
+/// over the draws there would give that variance as DᵀD. A sample is the same wave at every point. Empty at a
+/// point that is impossible or has no regions.
+std::vector<std::vector<double>> box_deviations(const Model<Summary>& model,
+                                                const std::vector<std::vector<double>>& points,
+                                                const Random& random, std::size_t samples);
+
 }  // namespace cosmoloom::models
