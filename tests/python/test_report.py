@@ -23,6 +23,7 @@ COMMAND = ROOT / "build/bin/cosmoloom"
 TINY = json.loads((ROOT / "tests/configs/tiny.json").read_text())
 CONFIGS = sorted(str(path.relative_to(ROOT / "configs")) for path in (ROOT / "configs").rglob("*.json"))
 CONFIGS.remove("hod_recovery_from_file.json")  # It needs a file, and has the outputs of hod_recovery.json
+CONFIGS.remove("hod_fit.json")  # Likewise
 
 TEXT = '</p><script>alert("x")</script> \\ $\\frac{ &lt;\n\'><img src=x>'
 ODD_TYPE = '<b>"odd\\N"\n&lt;'
