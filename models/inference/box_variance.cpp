@@ -1,5 +1,6 @@
 #include "models/inference/box_variance.hpp"
 
+#include <cosmoloom/function_ref.hpp>
 #include <cosmoloom/regions.hpp>
 
 #include <Eigen/Core>
@@ -12,11 +13,10 @@
 #include "models/inference/long_modes.hpp"
 #include "models/inference/mocks.hpp"
 #include "models/inference/residuals.hpp"
+#include "models/inference/row_matrix.hpp"
 
 namespace cosmoloom::models {
 namespace {
-
-using SampleRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 constexpr std::size_t draws_by_region = 32, draws_in_simulation = 8;
 /// A result with its regions is large.
@@ -24,17 +24,17 @@ constexpr std::size_t results_at_once = 16;
 
 /// Rows whose Gram matrix is a covariance, for each draw of the galaxies.
 struct RegionSamples {
-  std::vector<SampleRows> deviations{}, responses{};
+  std::vector<RowMatrix> deviations{}, responses{};
   std::string method{};
 };
 
-SampleRows as_rows(const std::vector<double>& numbers, std::size_t bins) {
+RowMatrix as_rows(const std::vector<double>& numbers, std::size_t bins) {
   const auto width = static_cast<Eigen::Index>(bins);
-  return SampleRows::Map(numbers.data(), std::ssize(numbers) / width, width);
+  return RowMatrix::Map(numbers.data(), std::ssize(numbers) / width, width);
 }
 
 /// The first rows are the projections on the `terms`, made orthonormal in turn; the others are what is left.
-SampleRows regressed(const SampleRows& values, const Eigen::MatrixXd& terms) {
+RowMatrix regressed(const RowMatrix& values, const Eigen::MatrixXd& terms) {
   return Eigen::HouseholderQR<Eigen::MatrixXd>(terms).householderQ().transpose() * values;
 }
 
@@ -53,6 +53,22 @@ bool has_regions(const Summary& summary, std::size_t regions) {
   return true;
 }
 
+/// Gives `take` one draw at each point, with its regions, or null if the point is impossible. Stops, and is
+/// false, once `take` is; the first batch is small, so that little is lost then.
+bool draw_by_region(const Model<Summary>& model, const std::vector<std::vector<double>>& points,
+                    const Random& random, const RegionGrid& grid, FunctionRef<bool(const Summary*)> take) {
+  for (std::size_t next = 0; next < points.size();) {
+    const std::size_t end = std::min(points.size(), next + (next == 0 ? 2 : results_at_once));
+    std::vector<Point> batch;
+    for (; next < end; ++next)
+      batch.push_back({.parameters = points[next], .seed = random.bits(next), .regions = grid.per_side});
+    for (const auto& result : model(batch)) {
+      if (!take(result.get())) return false;
+    }
+  }
+  return true;
+}
+
 /// Empty if the statistic does not give its regions, or they cannot tell of a selection by the whole box.
 std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, const Catalog& simulation,
                                                const std::vector<double>& parameters, const Random& random,
@@ -62,18 +78,15 @@ std::optional<RegionSamples> samples_by_region(const Model<Summary>& model, cons
   RegionSamples found;
   std::vector<std::optional<double>> densities;
   const std::size_t draws = model.redrawn_nodes().empty() ? 1 : draws_by_region;
-  while (densities.size() < draws) {
-    std::vector<Point> batch;
-    for (std::size_t i = densities.size();
-         i < draws && batch.size() < (densities.empty() ? 2 : results_at_once); ++i)
-      batch.push_back({.parameters = parameters, .seed = random.bits(i), .regions = grid.per_side});
-    for (const auto& result : model(batch)) {
-      if (!result || !has_regions(*result, grid.size()) || result->volume != grid.box.volume()) return {};
-      found.deviations.push_back(as_rows(modes.deviations(result->by_region), result->values.size()));
-      found.responses.push_back(as_rows(modes.responses(result->by_region), result->values.size()));
-      densities.push_back(result->number_density);
-    }
-  }
+  const auto take = [&](const Summary* result) {
+    if (result == nullptr || !has_regions(*result, grid.size()) || result->volume != grid.box.volume())
+      return false;
+    found.deviations.push_back(as_rows(modes.deviations(result->by_region), result->values.size()));
+    found.responses.push_back(as_rows(modes.responses(result->by_region), result->values.size()));
+    densities.push_back(result->number_density);
+    return true;
+  };
+  if (!draw_by_region(model, std::vector(draws, parameters), random, grid, take)) return {};
   if (draws > 1 && densities[0] && std::ranges::count(densities, densities[0]) == std::ssize(densities))
     return {};
   found.method = fmt::format("from {} waves of {:.0f} Mpc/h and more across its regions", modes.size(),
@@ -109,7 +122,7 @@ RegionSamples samples_of_tiles(const Model<Summary>& model, const Catalog& simul
   terms << Eigen::VectorXd::Ones(regions), density, (density - density.mean()).square();
   // The first row is then the mean, and the next two are the trend with the regions' density and its
   // curvature.
-  const SampleRows rotated = regressed(as_rows(values, values.size() / grid.size()), terms);
+  const RowMatrix rotated = regressed(as_rows(values, values.size() / grid.size()), terms);
   const Eigen::Index left = regions - terms.cols();
   RegionSamples found;
   found.responses.emplace_back(rotated.row(1) / static_cast<double>(regions));
@@ -142,33 +155,33 @@ RegionSamples samples_of_simulations(const Model<Summary>& model, const std::vec
   }
   RegionSamples found;
   for (const std::vector<double>& numbers : values) {
-    const SampleRows rotated = regressed(as_rows(numbers, numbers.size() / (samples + 1)),
-                                         Eigen::MatrixXd::Ones(static_cast<Eigen::Index>(samples + 1), 1));
+    const RowMatrix rotated = regressed(as_rows(numbers, numbers.size() / (samples + 1)),
+                                        Eigen::MatrixXd::Ones(static_cast<Eigen::Index>(samples + 1), 1));
     found.deviations.emplace_back(rotated.bottomRows(rotated.rows() - 1) /
                                   std::sqrt(static_cast<double>(samples)));
-    found.responses.emplace_back(SampleRows::Zero(1, rotated.cols()));
+    found.responses.emplace_back(RowMatrix::Zero(1, rotated.cols()));
   }
   found.method = fmt::format("between {} more realisations of it, all of one mean density", samples + 1);
   return found;
 }
 
-SampleRows mean_of_draws(const std::vector<SampleRows>& draws) {
-  SampleRows mean = SampleRows::Zero(draws[0].rows(), draws[0].cols());
-  for (const SampleRows& draw : draws) mean += draw / static_cast<double>(draws.size());
+RowMatrix mean_of_draws(const std::vector<RowMatrix>& draws) {
+  RowMatrix mean = RowMatrix::Zero(draws[0].rows(), draws[0].cols());
+  for (const RowMatrix& draw : draws) mean += draw / static_cast<double>(draws.size());
   return mean;
 }
 
 /// The draws' mean, shrunk by the noise that is left in it. That is done along the axes on which the noise is
 /// white, so the variance that remains is nowhere negative.
-SampleRows without_draw_noise(const std::vector<SampleRows>& draws) {
-  SampleRows mean = mean_of_draws(draws);
+RowMatrix without_draw_noise(const std::vector<RowMatrix>& draws) {
+  RowMatrix mean = mean_of_draws(draws);
   if (draws.size() == 1) return mean;
   const auto count = static_cast<double>(draws.size());
-  const auto defined = [](const SampleRows& rows) -> Eigen::MatrixXd {
+  const auto defined = [](const RowMatrix& rows) -> Eigen::MatrixXd {
     return rows.array().isFinite().select(rows, 0.0);
   };
   Eigen::MatrixXd noise = Eigen::MatrixXd::Zero(mean.cols(), mean.cols());
-  for (const SampleRows& draw : draws)
+  for (const RowMatrix& draw : draws)
     noise.selfadjointView<Eigen::Lower>().rankUpdate(defined(draw - mean).transpose(),
                                                      1 / (count * (count - 1)));
   const Eigen::ArrayXd scale = (noise.diagonal().array() > 0).select(noise.diagonal().array().rsqrt(), 0.0);
@@ -188,8 +201,8 @@ SampleRows without_draw_noise(const std::vector<SampleRows>& draws) {
   return kept.matrix().asDiagonal() * modes.eigenvectors().transpose() * mean;
 }
 
-std::vector<double> gram_matrix(const SampleRows& rows) {
-  const SampleRows product = rows.transpose() * rows;
+std::vector<double> gram_matrix(const RowMatrix& rows) {
+  const RowMatrix product = rows.transpose() * rows;
   return {product.data(), product.data() + product.size()};
 }
 
@@ -218,15 +231,11 @@ std::vector<std::vector<double>> box_deviations(const Model<Summary>& model,
   const RegionGrid grid = regions_for_samples(*simulation->box, samples);
   const LongModes modes(grid, grid.counts(simulation->positions()), samples);
   std::vector<std::vector<double>> deviations;
-  while (deviations.size() < points.size()) {
-    std::vector<Point> batch;
-    for (std::size_t i = deviations.size(); i < points.size() && batch.size() < results_at_once; ++i)
-      batch.push_back({.parameters = points[i], .seed = random.bits(i), .regions = grid.per_side});
-    for (const auto& result : model(batch)) {
-      const bool usable = result && !is_empty_sample(*result) && has_regions(*result, grid.size());
-      deviations.push_back(usable ? modes.deviations(result->by_region) : std::vector<double>());
-    }
-  }
+  draw_by_region(model, points, random, grid, [&](const Summary* result) {
+    const bool usable = result != nullptr && !is_empty_sample(*result) && has_regions(*result, grid.size());
+    deviations.push_back(usable ? modes.deviations(result->by_region) : std::vector<double>());
+    return true;
+  });
   return deviations;
 }
 

@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <set>
 
+#include "models/inference/row_matrix.hpp"
+
 namespace cosmoloom::models {
 namespace {
-
-using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// A part's error, and its place in the whole.
 struct ErrorBlock {

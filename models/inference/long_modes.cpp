@@ -10,10 +10,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "models/inference/row_matrix.hpp"
+
 namespace cosmoloom::models {
 namespace {
-
-using RegionRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// The density along each axis's share of the wavevector, and the same times k² for a statistic's own extent.
 constexpr Eigen::Index response_terms = 6;
@@ -53,8 +53,8 @@ std::vector<double> projected(const std::vector<double>& matrix, std::span<const
   const auto regions = static_cast<Eigen::Index>(region_count);
   const Eigen::Index rows = std::ssize(matrix) / regions, values = std::ssize(by_region) / regions;
   std::vector<double> result(static_cast<std::size_t>(rows * values));
-  RegionRows::Map(result.data(), rows, values).noalias() =
-      RegionRows::Map(matrix.data(), rows, regions) * RegionRows::Map(by_region.data(), regions, values);
+  RowMatrix::Map(result.data(), rows, values).noalias() =
+      RowMatrix::Map(matrix.data(), rows, regions) * RowMatrix::Map(by_region.data(), regions, values);
   return result;
 }
 
@@ -86,7 +86,7 @@ LongModes::LongModes(const RegionGrid& grid, std::span<const double> density, st
   // A cosine and a sine for each wave. With white noise in the regions, each has the variance of their sum.
   const Eigen::Index modes = 2 * std::ssize(waves), regions = std::ssize(density);
   const auto side = static_cast<Eigen::Index>(grid.per_side);
-  RegionRows basis(modes, regions);
+  RowMatrix basis(modes, regions);
   for (Eigen::Index w = 0; w < modes / 2; ++w) {
     const auto [x, y, z] = waves[w].turns;
     for (Eigen::Index r = 0; r < regions; ++r) {
@@ -105,11 +105,11 @@ LongModes::LongModes(const RegionGrid& grid, std::span<const double> density, st
   }
   // The first columns of Q span the response, and the others what is independent of it.
   const Eigen::ColPivHouseholderQR<Eigen::MatrixXd> fit(terms);
-  const RegionRows rotated = fit.householderQ().transpose() * basis;
+  const RowMatrix rotated = fit.householderQ().transpose() * basis;
   const Eigen::Index fitted = fit.rank(), left = modes - fitted;
   samples_ = static_cast<std::size_t>(left);
-  const RegionRows responses = rotated.topRows(fitted) / std::sqrt(static_cast<double>(modes));
-  const RegionRows deviations = rotated.bottomRows(left) / std::sqrt(static_cast<double>(left));
+  const RowMatrix responses = rotated.topRows(fitted) / std::sqrt(static_cast<double>(modes));
+  const RowMatrix deviations = rotated.bottomRows(left) / std::sqrt(static_cast<double>(left));
   to_responses_.assign(responses.data(), responses.data() + responses.size());
   to_deviations_.assign(deviations.data(), deviations.data() + deviations.size());
 }

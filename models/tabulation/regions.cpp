@@ -9,12 +9,11 @@
 #include <cmath>
 
 #include "models/inference/long_modes.hpp"
+#include "models/inference/row_matrix.hpp"
 #include "models/pairs/midpoints.hpp"
 
 namespace cosmoloom::models {
 namespace {
-
-using ByRow = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 Eigen::Index signed_size(std::size_t size) { return static_cast<Eigen::Index>(size); }
 
@@ -59,7 +58,7 @@ class RegionBuilder {
     const std::size_t width = statistic_.size() * forms.row_length();
     require_memory(static_cast<double>(modes.size() * width) * 2 * sizeof(double), "the table by region");
     rows.resize(modes.size() * width);
-    ByRow sums = ByRow::Zero(signed_size(regions_.size()), signed_size(3 * groups_));
+    RowMatrix sums = RowMatrix::Zero(signed_size(regions_.size()), signed_size(3 * groups_));
     for (std::size_t c = 0; c < grouping.group_of.size(); ++c) {
       for (const std::uint32_t halo : sources.halos.members[c]) {
         const auto [x, y, z] = sources.sampler.centre(halo);
@@ -223,15 +222,15 @@ ModelError RegionTable::sample_variance(const ClassFractions& fractions,
   // The fractions of pairs are tiny, and their coefficients large, but both are well within a float's range.
   std::vector<double> deviations = forms(first, second, merged(fractions.pairs));
   const Eigen::Index samples = signed_size(deviations.size() / size), terms = signed_size(forms.terms);
-  Eigen::Map<ByRow> rows(deviations.data(), samples, signed_size(size));
+  Eigen::Map<RowMatrix> rows(deviations.data(), samples, signed_size(size));
   // A region with more galaxies also raises the number of all pairs.
   const Eigen::VectorXd both =
       Eigen::VectorXd::Map(first.data(), terms) + Eigen::VectorXd::Map(second.data(), terms);
-  const Eigen::VectorXd surplus = ByRow::Map(galaxies.data(), samples, terms) * both;
+  const Eigen::VectorXd surplus = RowMatrix::Map(galaxies.data(), samples, terms) * both;
   rows.noalias() -= surplus * Eigen::RowVectorXd::Map(values.data(), rows.cols());
 
   std::vector<double> covariance(size * size);
-  ByRow::Map(covariance.data(), rows.cols(), rows.cols()).noalias() = rows.transpose() * rows;
+  RowMatrix::Map(covariance.data(), rows.cols(), rows.cols()).noalias() = rows.transpose() * rows;
   ModelError error = ModelError::of(std::move(covariance));
   error.deviations = std::move(deviations);
   error.box_fingerprint = fingerprint;
