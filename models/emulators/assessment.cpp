@@ -17,8 +17,7 @@ MatrixXd standardised(const Points& posterior) {
   return deviations.cwiseMax(1e-150).cwiseInverse().asDiagonal() * points;
 }
 
-VectorXd chi2_at(const Points& points, const Emulator& emulator, const Target& target) {
-  const auto chi2 = target.chi2_of(emulator);
+VectorXd chi2_at(const Points& points, const Chi2& chi2) {
   VectorXd values(std::ssize(points));
   for (Index i = 0; i < values.size(); ++i) values[i] = chi2(points[i]);
   return values;
@@ -36,15 +35,14 @@ VectorXd importance_weights(const VectorXd& chi2_change) {
 
 }  // namespace
 
-PosteriorChange change_under(std::span<const Emulator> variants, const Emulator& emulator,
-                             const Target& target, const Points& posterior) {
+PosteriorChange change_under(std::span<const Chi2> variants, const Chi2& chi2, const Points& posterior) {
   const MatrixXd points = standardised(posterior), squares = points.cwiseAbs2();
-  const VectorXd own = chi2_at(posterior, emulator, target);
+  const VectorXd own = chi2_at(posterior, chi2);
   // Each square is the product of two halves of the draws, so that their own noise does not add to it.
   const Index half = points.cols() / 2;
   MatrixXd means = MatrixXd::Ones(points.rows(), std::ssize(variants)), widths = means;
   parallel_for(variants.size(), [&](std::size_t i) {
-    const VectorXd change = chi2_at(posterior, variants[i], target) - own;
+    const VectorXd change = chi2_at(posterior, variants[i]) - own;
     for (const Index first : {Index{0}, half}) {
       const auto marginals = [&](const VectorXd& weights) {
         const Eigen::ArrayXd mean = points.middleCols(first, half) * weights;
@@ -61,6 +59,13 @@ PosteriorChange change_under(std::span<const Emulator> variants, const Emulator&
   const double mean = means.rowwise().mean().maxCoeff(&parameter), width = widths.rowwise().mean().maxCoeff();
   return {std::sqrt(std::max(mean, 0.0)), std::sqrt(std::max(width, 0.0)),
           static_cast<std::size_t>(parameter)};
+}
+
+PosteriorChange change_under(std::span<const Emulator> variants, const Emulator& emulator,
+                             const Target& target, const Points& posterior) {
+  std::vector<Chi2> others;
+  for (const Emulator& variant : variants) others.push_back(target.chi2_of(variant));
+  return change_under(others, target.chi2_of(emulator), posterior);
 }
 
 MatrixXd mean_square_difference(std::span<const Emulator> variants, const Emulator& emulator,

@@ -12,7 +12,9 @@ struct PosteriorChange {
   std::size_t parameter = 0;  ///< Whose mean that is
 };
 
-/// The root mean square over the `variants`, by reweighting draws from the `emulator`'s posterior.
+/// The root mean square over the `variants`, by reweighting draws from the posterior of `chi2`.
+PosteriorChange change_under(std::span<const Chi2> variants, const Chi2& chi2, const Points& posterior);
+/// The same for variants of an emulator.
 PosteriorChange change_under(std::span<const Emulator> variants, const Emulator& emulator,
                              const Target& target, const Points& posterior);
 

@@ -40,7 +40,10 @@ bool LastingNoise::needs_box(const Summary& evaluation) const {
 }
 
 std::size_t LastingNoise::draws_for_box() const {
-  return std::min<std::size_t>(30 * term_count(task_.model.parameters().size(), VaryingError::degree), 3000);
+  const std::size_t terms = term_count(task_.model.parameters().size(), VaryingError::degree);
+  // The first are from a posterior that lacks this variance, and only show where the true one is.
+  if (box_points_.empty()) return std::min<std::size_t>(10 * terms, 1000);
+  return std::max(box_points_.size(), std::min<std::size_t>(20 * terms, 2000));
 }
 
 void LastingNoise::measure_box(const Points& draws, const std::optional<Warp>& warp, const Random& random) {
@@ -60,29 +63,35 @@ void LastingNoise::measure_box(const Points& draws, const std::optional<Warp>& w
       middle->method);
 
   const Residuals data_alone(task_.data, task_.covariance, {});
-  if (data_alone.relative_size(middle->periodic) < 0.3 ||
-      box_deviations(task_.model, {centre}, random, samples)[0].empty())
-    return;
+  if (!middle->by_region || (box_points_.empty() && data_alone.relative_size(middle->periodic) < 0.3)) return;
   task_.progress("the variance of the box", 0);
-  std::vector<std::vector<double>> found =
-                                       box_deviations(task_.model, draws, random.stream("trend"), samples),
-                                   deviations;
-  Points points, warped;
-  const Warp used = warp.value_or(Warp{centre, std::vector<double>(parameters.size())});
+  Points found =
+      box_deviations(task_.model, draws, Random(random.stream("trend").bits(measurements_++)), samples);
   for (std::size_t i = 0; i < draws.size(); ++i) {
     if (found[i].empty()) continue;
-    points.push_back(draws[i]);
-    warped.push_back(used(draws[i]));
-    deviations.push_back(std::move(found[i]));
+    box_points_.push_back(draws[i]);
+    deviations_.push_back(std::move(found[i]));
   }
-  if (points.size() < 5 * term_count(parameters.size(), 1)) return;
-  varying_ = VaryingError::through(points, deviations, middle->periodic,
-                                   {used, Ellipsoid::around(warped, parameters, 0.99)}, data_alone);
+  if (box_points_.size() < 5 * term_count(parameters.size(), 1)) return;
+  const Warp used = warp.value_or(Warp{centre, std::vector<double>(parameters.size())});
+  Points warped;
+  for (const std::vector<double>& point : box_points_) warped.push_back(used(point));
+  halves_ = VaryingError::through(box_points_, deviations_, middle->periodic,
+                                  {used, Ellipsoid::around(warped, parameters, 0.99)}, data_alone,
+                                  random.stream("halves"));
+  if (halves_.empty()) return;
+  varying_ = halves_.front();
+  halves_.erase(halves_.begin());
   note_ = fmt::format(
-      "its error includes the cosmic variance of the model's box, measured {}, and follows it through {} "
-      "points "
-      "of the posterior",
-      middle->method, points.size());
+      "its error includes the cosmic variance of the model's box, measured {}, and follows it "
+      "through {} points of the posterior",
+      middle->method, box_points_.size());
+}
+
+std::vector<Target> LastingNoise::noisier_targets(const Summary& evaluation, const MatrixXd& error) const {
+  std::vector<Target> targets;
+  for (const VaryingError& half : halves_) targets.emplace_back(task_, layout(evaluation, error), half);
+  return targets;
 }
 
 Target LastingNoise::direct_target(Summary evaluation) const {

@@ -17,9 +17,9 @@ class LastingNoise {
   bool needs_box(const Summary& evaluation) const;
   /// Measures it in the middle of these draws from a posterior. If it matters, and the statistic gives its
   /// regions, which makes that cheap, it is measured at all of them, to learn how it changes with the
-  /// warped parameters.
+  /// warped parameters. The draws of earlier calls count too.
   void measure_box(const Points& draws, const std::optional<Warp>& warp, const Random& random);
-  /// How many draws that takes.
+  /// How many draws the next call should have.
   std::size_t draws_for_box() const;
   const std::optional<VaryingError>& varying() const { return varying_; }
 
@@ -29,6 +29,8 @@ class LastingNoise {
   Target target(const Summary& evaluation, const MatrixXd& error, double density_variance = 0) const {
     return {task_, layout(evaluation, error), varying_, density_variance};
   }
+  /// The same, with the box's variance fitted to halves of its points.
+  std::vector<Target> noisier_targets(const Summary& evaluation, const MatrixXd& error) const;
   /// What that emulator's predictions say of their noise.
   Summary layout(Summary evaluation, const MatrixXd& error) const;
 
@@ -39,6 +41,9 @@ class LastingNoise {
   const TrainingTask& task_;
   MatrixXd stated_, box_;
   std::optional<VaryingError> varying_;
+  std::vector<VaryingError> halves_;
+  Points box_points_, deviations_;
+  std::uint64_t measurements_ = 0;
   std::string note_;
 };
 

@@ -80,7 +80,7 @@ double Target::chi2(const Summary& model, std::span<const double> point) const {
   return chi2(residual(model.values, log_densities_of(model)), point);
 }
 
-std::function<double(std::span<const double>)> Target::chi2_of(const Emulator& emulator) const {
+Chi2 Target::chi2_of(const Emulator& emulator) const {
   if (!emulator.scales.empty() || varying_)
     return [&](std::span<const double> point) { return chi2(residual(emulator, point), point); };
   // It is a quadratic form in the few amplitudes, of which the first is always 1.

@@ -8,6 +8,9 @@
 
 namespace cosmoloom::models {
 
+/// -2 ln L as a function of the parameters.
+using Chi2 = std::function<double(std::span<const double>)>;
+
 /// The likelihood that an emulator is trained for.
 class Target {
  public:
@@ -27,7 +30,7 @@ class Target {
   /// -2 ln L, which has the determinant too if the error varies.
   double chi2(const Summary& model, std::span<const double> point) const;
   /// As a function of the parameters, which borrows the emulator and this.
-  std::function<double(std::span<const double>)> chi2_of(const Emulator& emulator) const;
+  Chi2 chi2_of(const Emulator& emulator) const;
 
  private:
   struct Density {

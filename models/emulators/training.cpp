@@ -16,7 +16,7 @@ namespace {
 // The training reaches well past the posterior. Noise in the fit's slopes, times the data's residuals in all
 // the bins, tilts the likelihood, and a longer lever keeps that small. The search is widened by its own error
 // too.
-constexpr double search_temperature = 4, first_temperature = 6, least_temperature = 1.5;
+constexpr double search_temperature = 4, first_temperature = 6, least_temperature = 1.5, box_temperature = 3;
 constexpr std::size_t resamples = 16, posterior_draws = 2000;
 /// Points are added while any flaw is above its aim. If they run out, this many times the aim will do.
 constexpr double tolerance = 1.5;
@@ -34,7 +34,7 @@ struct Trial {
   MatrixXd error{};  ///< Its own
   Points posterior{};
   double relative_error = 0;
-  PosteriorChange noise{}, truncation{};
+  PosteriorChange noise{}, truncation{}, box_noise{};
   std::optional<HeldOutCheck> check{};
   double unusable = 0;  ///< The fraction of the held-out points that were turned down
   std::vector<std::string> caveats{};
@@ -56,9 +56,9 @@ class Trainer {
     const std::size_t first = task_.points.value_or(
         std::min(task_.max_points.value_or(SIZE_MAX),
                  std::max({300 * size, 8 * least_terms(), network_ != nullptr ? 2000 : size})));
-    const std::size_t most =
-        task_.max_points.value_or(task_.points ? 4 * first : std::max(4000 * size, 4 * first));
-    require_feasible(first, most);
+    most_ =
+        task_.max_points.value_or(std::clamp(4000 * size, 4 * first, task_.points ? 10 * first : SIZE_MAX));
+    require_feasible(first, most_);
 
     const double widening = task_.widen * task_.widen;
     const SearchResult found =
@@ -71,7 +71,7 @@ class Trainer {
     // A seed serves several points only if that takes out much of their noise.
     if (trial->control.mean_coefficient() > 0.5) examples_.use_mock_seeds(3);
     for (;;) {
-      const bool spent = points_ >= most;
+      const bool spent = points_ >= most_;
       if (spent || worst_flaw(*trial).excess <= 1) check(*trial);
       const double excess = worst_flaw(*trial).excess;
       if (spent || excess <= 1) return finished(*trial, found);
@@ -80,11 +80,11 @@ class Trainer {
       highest_degree_ = truncation_flaw(*trial).excess > 1 ? SIZE_MAX : degree;
       // A narrower training suits a polynomial whose degree can rise no further.
       if (truncation_flaw(*trial).excess > 1 &&
-          (degree_ || degree == affordable_degree(size, static_cast<double>(most))))
+          (degree_ || degree == affordable_degree(size, static_cast<double>(most_))))
         temperature_ = std::max(least_temperature * widening, temperature_ / 1.6);
       const double growth = std::clamp(1.2 * excess * excess - 1, 0.5, 1.5);
       const std::size_t count =
-          std::min(most - points_, static_cast<std::size_t>(growth * static_cast<double>(points_)));
+          std::min(most_ - points_, static_cast<std::size_t>(growth * static_cast<double>(points_)));
       add_batch(draw_from_posterior(task_, target_with(trial->error), trial->emulator, {count, temperature_},
                                     next_stream()));
       trial.emplace(refit(Emulator(trial->emulator), false));
@@ -218,20 +218,39 @@ class Trainer {
       trial.relative_error = plain.residuals().relative_size(numbers_of(trial.error));
     };
     draw({});
-    const auto& varying = lasting_.varying();
-    const bool has_moved = varying && varying->share_beyond(trial.posterior) > 0.1;
-    const bool measures = (is_first || has_moved) && lasting_.needs_box(*examples_.all().back().summary);
-    if (measures) {
-      lasting_.measure_box(
-          draw_from_posterior(task_, target_with(trial.error), trial.emulator,
-                              {lasting_.draws_for_box(), 2 * task_.widen * task_.widen}, next_stream()),
-          trial.emulator.coordinates->warp, random_.stream("box"));
-    }
+    const bool measures = is_first && lasting_.needs_box(*examples_.all().back().summary);
+    if (measures) measure_box(trial);
     if (measures || trial.relative_error > 0.15) draw(MatrixXd(trial.error));
+    while (box_needs_points(trial)) {
+      measure_box(trial);
+      draw(MatrixXd(trial.error));
+    }
     const Target target = target_with(trial.error);
     trial.noise = change_under(noisy, trial.emulator, target, trial.posterior);
     if (!finer.empty()) trial.truncation = change_under(finer, trial.emulator, target, trial.posterior);
     return trial;
+  }
+
+  void measure_box(const Trial& trial) {
+    const std::size_t count = lasting_.draws_for_box();
+    box_draws_ += count;
+    lasting_.measure_box(
+        draw_from_posterior(task_, target_with(trial.error), trial.emulator,
+                            {count, box_temperature * task_.widen * task_.widen}, next_stream()),
+        trial.emulator.coordinates->warp, random_.stream("box"));
+  }
+
+  /// Assesses the fit of the box's variance, and tells whether it should and may have more points.
+  bool box_needs_points(Trial& trial) const {
+    if (!lasting_.varying()) return false;
+    const std::vector<Target> noisier =
+        lasting_.noisier_targets(*examples_.all().back().summary, trial.error);
+    const Target target = target_with(trial.error);
+    std::vector<Chi2> variants;
+    for (const Target& variant : noisier) variants.push_back(variant.chi2_of(trial.emulator));
+    trial.box_noise = change_under(variants, target.chi2_of(trial.emulator), trial.posterior);
+    const bool has_moved = lasting_.varying()->share_beyond(trial.posterior) > 0.02;
+    return (has_moved || box_flaw(trial).excess > 1) && box_draws_ + lasting_.draws_for_box() <= most_;
   }
 
   void check(Trial& trial) {
@@ -267,6 +286,11 @@ class Trainer {
     return flaw_of(trial.truncation, {.mean = 0.15, .width = 0.1}, "raising the emulator's degree");
   }
 
+  Flaw box_flaw(const Trial& trial) const {
+    return flaw_of(trial.box_noise, {.mean = 0.12, .width = 0.1},
+                   "the noise in the variance of the model's box");
+  }
+
   Flaw worst_flaw(const Trial& trial) const {
     const double error = std::max(trial.relative_error, trial.check ? trial.check->error : 0);
     const double outside = share_outside(trial.emulator.region, trial.posterior) + trial.unusable +
@@ -295,7 +319,9 @@ class Trainer {
     emulator.layout = layout_with(trial.error);
     emulator.varying_error = lasting_.varying();
     std::string& reason = emulator.layout.unconverged;
-    if (const Flaw flaw = worst_flaw(trial); flaw.excess > tolerance) {
+    // More training points would not mend the box's flaw, so it is not among those that call for them.
+    if (const Flaw flaw = std::ranges::max(worst_flaw(trial), box_flaw(trial), {}, &Flaw::excess);
+        flaw.excess > tolerance) {
       reason = fmt::format("{} after {} points; raise its \"max_points\"{}", flaw.description, points_,
                            degree_ ? ", or leave out its \"degree\"" : ", or narrow the priors");
     }
@@ -314,8 +340,8 @@ class Trainer {
         .set("shared_noise", trial.control.mean_coefficient())
         .set("error", trial.relative_error)
         .set("held_out_error", trial.check->error)
-        .set("noise", trial.noise.mean)
-        .set("width_noise", trial.noise.width)
+        .set("noise", std::hypot(trial.noise.mean, trial.box_noise.mean))
+        .set("width_noise", std::hypot(trial.noise.width, trial.box_noise.width))
         .set("truncation", trial.truncation.mean)
         .set("shifts", trial.check->shifts)
         .set("shift_noise", trial.check->shift_noise)
@@ -333,7 +359,7 @@ class Trainer {
   Examples examples_;
   LastingNoise lasting_;
   std::uint64_t streams_ = 0;
-  std::size_t points_ = 0, batches_ = 0, highest_degree_ = SIZE_MAX;
+  std::size_t points_ = 0, most_ = 0, box_draws_ = 0, batches_ = 0, highest_degree_ = SIZE_MAX;
   double temperature_ = 1;
 };
 

@@ -35,16 +35,13 @@ struct TrainingTask {
 /// evaluations agree with it. Where that fails, the emulator's layout says why in `unconverged`.
 ///
 /// Its report has
-/// - "rounds" and "settled", of the search; "evaluations" in all; "points" in the batches; and "rejected",
-/// the
-///   points that were turned down by their expected density;
-/// - the fit's "degree" and number of "directions", and the "shared_noise": the mean coefficient of the
-/// control
-///   variates;
+/// - "rounds" and "settled", of the search; "evaluations" in all; and "points" in the batches;
+/// - "rejected", the points that were turned down by their expected density;
+/// - the fit's "degree" and number of "directions";
+/// - "shared_noise", the mean coefficient of the control variates;
 /// - "error" and "held_out_error", in units of the data's error;
-/// - the largest move of a posterior mean, in standard deviations, by the fit's "noise" and by its
-/// "truncation",
-///   and the largest relative change of a width by that noise, "width_noise";
+/// - the largest move of a posterior mean, in standard deviations, by the "noise" of the fits and by their
+///   "truncation", and the largest relative change of a width by that noise, "width_noise";
 /// - the "shifts" of the means that the held-out evaluations imply, with their "shift_noise";
 /// - "converged"; the model's own "caveats" in the posterior; and "notes" for the user.
 Emulator train_emulator(const TrainingTask& task, const Random& random);

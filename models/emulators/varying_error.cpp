@@ -1,6 +1,7 @@
 #include "models/emulators/varying_error.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "models/emulators/matrices.hpp"
@@ -25,11 +26,12 @@ MatrixXd whitened_again(const MatrixXd& half, const Residuals& data) {
 
 }  // namespace
 
-std::optional<VaryingError> VaryingError::through(const Points& points,
-                                                  const std::vector<std::vector<double>>& deviations,
-                                                  std::span<const double> middle, Coordinates coordinates,
-                                                  const Residuals& data) {
-  constexpr std::size_t most_axes = 24;
+std::vector<VaryingError> VaryingError::through(const Points& points,
+                                                const std::vector<std::vector<double>>& deviations,
+                                                std::span<const double> middle,
+                                                const Coordinates& coordinates, const Residuals& data,
+                                                const Random& random) {
+  constexpr std::size_t most_axes = 24, splits = 4;
   constexpr double least_variance = 0.05;
   const auto bins = static_cast<Index>(std::lround(std::sqrt(middle.size())));
   const MatrixXd half = whitened_columns(MatrixXd::Map(middle.data(), bins, bins), data);
@@ -50,9 +52,22 @@ std::optional<VaryingError> VaryingError::through(const Points& points,
     entries.push_back(numbers_of(MatrixXd(to_axes * white)));
   }
   const bool enough = points.size() >= 20 * term_count(points[0].size(), degree);
-  return VaryingError{std::move(coordinates), directions.size(),
-                      numbers_of(MatrixXd(to_axes * half).transpose()),
-                      fit_linear(inputs, entries, {enough ? degree : 1}).model};
+  const Shared<double> axes = numbers_of(MatrixXd(to_axes * half).transpose());
+  const auto fit = [&](const Points& where, const Points& found) {
+    return VaryingError{coordinates, directions.size(), axes,
+                        fit_linear(where, found, {enough ? degree : 1}).model};
+  };
+  std::vector<VaryingError> fits{fit(inputs, entries)};
+  for (std::size_t split = 0; split < splits; ++split) {
+    std::array<Points, 2> where, found;
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      const std::size_t side = (random.bits(i / 2, split) ^ i) % 2;
+      where[side].push_back(inputs[i]);
+      found[side].push_back(entries[i]);
+    }
+    for (std::size_t side = 0; side < 2; ++side) fits.push_back(fit(where[side], found[side]));
+  }
+  return fits;
 }
 
 std::vector<double> VaryingError::factor_at(std::span<const double> point) const {

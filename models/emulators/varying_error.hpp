@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cosmoloom/random.hpp>
 #include <cosmoloom/summary.hpp>
 
 #include "models/emulators/coordinates.hpp"
@@ -21,11 +22,13 @@ struct VaryingError {
   LinearModel factor;
 
   /// Fitted to one draw's `deviations` [sample][bin] at each point, so that the fit averages the draws'
-  /// noise. Empty if the variance in the `middle` (bins × bins) is small against the `data`'s on every axis.
-  static std::optional<VaryingError> through(const Points& points,
-                                             const std::vector<std::vector<double>>& deviations,
-                                             std::span<const double> middle, Coordinates coordinates,
-                                             const Residuals& data);
+  /// noise. The first is the fit to all the points, and then come fits to random halves of them, which differ
+  /// from it by about as much as it does from the truth. Empty if the variance in the `middle` (bins × bins)
+  /// is small against the `data`'s on every axis.
+  static std::vector<VaryingError> through(const Points& points,
+                                           const std::vector<std::vector<double>>& deviations,
+                                           std::span<const double> middle, const Coordinates& coordinates,
+                                           const Residuals& data, const Random& random);
 
   std::size_t samples() const { return factor.outputs / rank; }
   /// F, column by column. It stops changing a little beyond the coordinates' unit ball.

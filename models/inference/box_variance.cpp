@@ -213,14 +213,15 @@ std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::
   const auto simulation = model.simulation();
   std::optional<RegionSamples> found;
   if (simulation) found = samples_by_region(model, *simulation, parameters, random, samples);
+  const bool by_region = found.has_value();
   // A field cannot be cut up, nor can the particles that are tied to one.
   if (!found && can_redraw_simulation(model) && (!simulation || model.fixed_catalogs().size() > 1))
     found = samples_of_simulations(model, parameters, random, samples);
   if (!found && simulation) found = samples_of_tiles(model, *simulation, parameters, random, samples);
   if (!found) return {};
-  return BoxVariance{gram_matrix(without_draw_noise(found->deviations)),
-                     gram_matrix(mean_of_draws(found->responses)),
-                     static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method)};
+  return BoxVariance{
+      gram_matrix(without_draw_noise(found->deviations)), gram_matrix(mean_of_draws(found->responses)),
+      static_cast<std::size_t>(found->deviations[0].rows()), std::move(found->method), by_region};
 }
 
 std::vector<std::vector<double>> box_deviations(const Model<Summary>& model,

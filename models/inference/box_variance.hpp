@@ -18,14 +18,15 @@ struct BoxVariance {
   std::vector<double> mean_density;
   std::size_t samples;  ///< The degrees of freedom of `periodic`
   std::string method;   ///< A sentence for the run's notes
+  bool by_region;       ///< Whether it is from the regions that the statistic gives, as `box_deviations` are
 };
 
 /// Estimates it from the regions of that one simulation, with about `samples` degrees of freedom. Empty if
 /// the model has no fixed catalogue in a periodic box.
 ///
 /// A statistic that fills `Summary::by_region` gives all regions at once. Any other is evaluated on the box
-/// filled with copies of each region in turn, or, if the simulation starts from a field, on
-/// more realisations of it.
+/// filled with copies of each region in turn, or, if the simulation starts from a field, on more realisations
+/// of it.
 std::optional<BoxVariance> box_variance(const Model<Summary>& model, const std::vector<double>& parameters,
                                         const Random& random, std::size_t samples = 120);
 

@@ -115,18 +115,22 @@ class History {
 };
 
 /// Takes small Gaussian steps, and jumps to draws from a mixture that is fitted to the chains so far. The
-/// mixture is fitted anew each time that they have grown by half, so its changes die away (Roberts &
-/// Rosenthal 2007).
+/// mixture, and the curves that both kinds of step follow, are fitted anew each time that the chains have
+/// grown by half, so their changes die away (Roberts & Rosenthal 2007).
 class Stepper {
  public:
-  Stepper(const Posterior& posterior, const Proposal& proposal, const Random& random)
-      : posterior_(posterior), proposal_(proposal), random_(random.stream("chains")) {}
+  Stepper(const Posterior& posterior, Proposal proposal, const Random& random)
+      : posterior_(posterior), proposal_(std::move(proposal)), random_(random.stream("chains")) {}
 
   /// Returns the fraction that moved.
   double step(std::vector<Walker>& walkers, const History& history) {
     if (history.steps() == next_fit_) refit(history);
-    if (!mixture_ || random_.stream("kinds of step").uniform(history.steps()) > jump_fraction_)
-      return metropolis_step(walkers, posterior_, proposal_, 1, random_, history.steps());
+    if (!mixture_ || random_.stream("kinds of step").uniform(history.steps()) > jump_fraction_) {
+      const double moved =
+          metropolis_step(walkers, posterior_, curved_ ? *curved_ : proposal_, 1, random_, history.steps());
+      if (curved_) curved_->adapt(moved, 50 / static_cast<double>(history.steps()));
+      return moved;
+    }
     const double moved = jump_step(walkers, posterior_, *mixture_, random_, history.steps());
     jumps_ += 1;
     accepted_ += moved;
@@ -140,12 +144,22 @@ class Stepper {
     if (jumps_ > 0) jump_fraction_ = std::clamp(accepted_ / (accepted_ + jumps_ * small_step), 0.1, 0.8);
     jumps_ = accepted_ = 0;
     const Points points = history.thinned(20000);
-    mixture_ = Mixture(mixture_ ? mixture_->leaning_to_tails(points, 4000) : points, posterior_.parameters);
+    const Straightening straightening(points);
+    mixture_ = Mixture(mixture_ ? mixture_->leaning_to_tails(points, 4000) : points, posterior_.parameters,
+                       straightening);
+    const double scale = curved_ ? curved_->scale : proposal_.scale;
+    curved_.reset();
+    if (!straightening.is_identity()) {
+      curved_.emplace(spread_of(straightened(points, straightening), posterior_.parameters));
+      curved_->scale = scale;
+      curved_->straightening = straightening;
+    }
     next_fit_ += next_fit_ / 2;
   }
 
   const Posterior& posterior_;
-  const Proposal& proposal_;
+  Proposal proposal_;
+  std::optional<Proposal> curved_;  // In its place, where the posterior is curved
   Random random_;
   std::optional<Mixture> mixture_;
   std::size_t next_fit_ = 200;

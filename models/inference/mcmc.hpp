@@ -14,7 +14,7 @@ struct McmcSettings {
 };
 
 /// Metropolis chains that step together, so that each step is one batch. Their proposal is learnt in a
-/// warm-up, which is thrown away, and is then fixed.
+/// warm-up, which is thrown away, and then changes ever more slowly.
 Samples sample_mcmc(const Posterior& posterior, const McmcSettings& settings, const Random& random,
                     const SamplerReports& reports);
 

@@ -33,7 +33,9 @@ std::vector<std::vector<double>> first_memberships(Points points, const Cholesky
 
 }  // namespace
 
-Mixture::Mixture(const Points& points, std::span<const Parameter> parameters) {
+Mixture::Mixture(Points points, std::span<const Parameter> parameters, Straightening straightening)
+    : straightening_(std::move(straightening)) {
+  points = straightened(std::move(points), straightening_);
   const std::size_t size = parameters.size();
   const Moments whole = regular_moments(points, parameters);
   const std::size_t count =
@@ -113,10 +115,11 @@ std::vector<double> Mixture::draw(const Random& random, std::uint64_t id, std::u
   point.resize(size);
   chosen->shape.colour(point);
   for (std::size_t a = 0; a < size; ++a) point[a] = chosen->mean[a] + scale * point[a];
-  return point;
+  return straightening_.bend(std::move(point));
 }
 
-double Mixture::log_density(std::span<const double> point) const {
+double Mixture::log_density(std::vector<double> point) const {
+  point = straightening_.straighten(std::move(point));
   const double power = static_cast<double>(point.size() + student_freedom) / 2;
   std::vector<double> scratch, logs;
   for (const Component& component : components_)

@@ -9,11 +9,12 @@ namespace cosmoloom::models {
 class Mixture {
  public:
   /// Fits Gaussians to the points by expectation-maximisation, with as many as the points can determine.
-  Mixture(const Points& points, std::span<const Parameter> parameters);
+  /// They are Gaussians in the straightened variables.
+  Mixture(Points points, std::span<const Parameter> parameters, Straightening straightening = {});
 
   std::vector<double> draw(const Random& random, std::uint64_t id, std::uint64_t step) const;
   /// Up to a constant.
-  double log_density(std::span<const double> point) const;
+  double log_density(std::vector<double> point) const;
 
   /// At most `count` of the points, with those preferred, and repeated, where this mixture is thin. One that
   /// is fitted to them reaches further into the tails that the chains have only begun to enter.
@@ -33,6 +34,7 @@ class Mixture {
   void update(const Points& points, const std::vector<std::vector<double>>& memberships,
               const Moments& whole);
 
+  Straightening straightening_;
   std::vector<Component> components_;
 };
 

@@ -99,19 +99,25 @@ Points points_of(std::span<const Walker> walkers) {
   return points;
 }
 
+Points straightened(Points points, const Straightening& straightening) {
+  for (std::vector<double>& point : points) point = straightening.straighten(std::move(point));
+  return points;
+}
+
 Proposal::Proposal(Cholesky target_shape)
     : shape(std::move(target_shape)), scale(2.38 / std::sqrt(static_cast<double>(shape.size()))) {}
 
-void Proposal::adapt(double acceptance) { scale *= std::exp(acceptance - 0.3); }
+void Proposal::adapt(double acceptance, double rate) { scale *= std::exp(rate * (acceptance - 0.3)); }
 
 double metropolis_step(std::vector<Walker>& walkers, const Posterior& posterior, const Proposal& proposal,
                        double beta, const Random& random, std::uint64_t step) {
   const Random moves = random.stream("moves");
-  Points points = points_of(walkers);
+  Points points = straightened(points_of(walkers), proposal.straightening);
   for (std::size_t w = 0; w < walkers.size(); ++w) {
     std::vector<double> move = unit_normals(points[w].size(), moves, w, step);
     proposal.shape.colour(move);
     for (std::size_t p = 0; p < move.size(); ++p) points[w][p] += proposal.scale * move[p];
+    points[w] = proposal.straightening.bend(std::move(points[w]));
   }
   return accept_or_stay(walkers, posterior.evaluate(std::move(points)), beta, {}, random, step);
 }

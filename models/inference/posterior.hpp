@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "models/inference/cholesky.hpp"
+#include "models/inference/straightening.hpp"
 
 namespace cosmoloom::models {
 
@@ -64,16 +65,18 @@ Moments regular_moments(const Points& points, std::span<const Parameter> paramet
 Cholesky spread_of(const Points& points, std::span<const Parameter> parameters);
 
 Points points_of(std::span<const Walker> walkers);
+Points straightened(Points points, const Straightening& straightening);
 
-/// Gaussian steps of `scale` times a `shape`.
+/// Gaussian steps of `scale` times a `shape`, in straightened variables.
 struct Proposal {
   /// With the best scale for a Gaussian target of that shape (Gelman, Roberts & Gilks 1996).
   explicit Proposal(Cholesky target_shape);
-  /// Moves the scale toward an acceptance of 0.3.
-  void adapt(double acceptance);
+  /// Moves the scale toward an acceptance of 0.3, at a `rate`.
+  void adapt(double acceptance, double rate = 1);
 
   Cholesky shape;
   double scale;
+  Straightening straightening;
 };
 
 /// One Metropolis step for each walker, on prior × likelihood^`beta`, in one batch. Returns the share that

@@ -14,7 +14,7 @@ struct Mcmc {
       "Samples the posterior of every parameter with a prior by Metropolis chains, until they have "
       "converged.";
 
-  static constexpr int version = 2;
+  static constexpr int version = 3;
 
   Sampling sampling;
   Option<std::int64_t> chains{

@@ -8,7 +8,7 @@ struct NeuralEmulator {
       "Fits a neural network to the mean of a slow, noisy model where that fits the data, and measures its "
       "error; emulate uses it.";
 
-  static constexpr int version = 2;
+  static constexpr int version = 3;
 
   Training training;
   Option<std::vector<std::int64_t>> layers{

@@ -18,8 +18,8 @@ struct Training {
                                              {.min = 10, .max = 1e7}};
   Option<std::optional<std::int64_t>> max_points{
       "max_points",
-      "Batches are added until the posterior is stable, up to this many points in all; by default 4 times "
-      "\"points\" if that is given, and else 4000 for each parameter",
+      "Batches are added until the posterior is stable, up to this many points in all; by default 4000 for "
+      "each parameter, but from 4 to 10 times \"points\" if that is given",
       {.min = 10, .max = 1e7}};
   Option<std::optional<double>> density_error{
       "density_error",
