@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cstdlib>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace cosmoloom::detail {
 
 SpareBlocks& SpareBlocks::of_process() {
@@ -47,8 +51,17 @@ void SpareBlocks::shrink_to(std::size_t bytes) {
   for (; bytes_ > bytes; ++kept) {
     std::free(kept->memory);
     bytes_ -= kept->bytes;
+    freed_ += kept->bytes;
   }
   spares_.erase(spares_.begin(), kept);
+#ifdef __GLIBC__
+  // The small results that a run keeps split the freed blocks into holes that no later block fits, and glibc
+  // returns the pages of those only when it is asked to.
+  constexpr std::size_t freed_between_trims = std::size_t{512} << 20;
+  if (freed_ < freed_between_trims) return;
+  freed_ = 0;
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace cosmoloom::detail

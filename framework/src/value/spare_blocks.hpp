@@ -30,7 +30,7 @@ class SpareBlocks {
 
   std::mutex mutex_;
   std::vector<Spare> spares_;  // Oldest first
-  std::size_t bytes_ = 0;
+  std::size_t bytes_ = 0, freed_ = 0;
 };
 
 }  // namespace cosmoloom::detail
