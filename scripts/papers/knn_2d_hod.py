@@ -111,7 +111,8 @@ def plot_merits(axes: Axes, results: Results) -> None:
     errors = merits * [forecast.figure_of_merit_scatter for forecast in forecasts]
     axes.plot(places[:-1] - 0.15, list(MERITS.values()), "s", color="grey", label="published")
     axes.errorbar(places, merits, errors, fmt="ko", markersize=4, label="Fisher")
-    axes.plot(places + 0.15, [results[f"merit_{key}"].value for key in TITLES], "kx", label="posterior")
+    posteriors = [results[f"merit_{key}"].value for key in TITLES]
+    axes.plot(places + 0.15, posteriors, "kx", label="posterior, 1/9 of the volume")
     axes.set_xticks(places, list(TITLES.values()), rotation=20)
     axes.set(ylabel="figure of merit", ylim=(0, None))
     axes.legend(frameon=False)
