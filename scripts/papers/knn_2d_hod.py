@@ -112,10 +112,10 @@ def plot_merits(axes: Axes, results: Results) -> None:
     axes.plot(places[:-1] - 0.15, list(MERITS.values()), "s", color="grey", label="published")
     axes.errorbar(places, merits, errors, fmt="ko", markersize=4, label="Fisher")
     posteriors = [results[f"merit_{key}"].value for key in TITLES]
-    axes.plot(places + 0.15, posteriors, "kx", label="posterior, 1/9 of the volume")
+    axes.plot(places + 0.15, posteriors, "kx", label="posterior (V / 9)")
     axes.set_xticks(places, list(TITLES.values()), rotation=20)
     axes.set(ylabel="figure of merit", ylim=(0, None))
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="upper left")
 
 
 def plot_posteriors(axes: Axes, results: Results, keys: list[str], x: str, y: str) -> None:
